@@ -1,0 +1,84 @@
+"""Answer a question about a lazy value: on a ball where that decides it, otherwise exactly."""
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+from flint import arb
+from gmpy2 import mpq
+
+from exactcr.arithmetic.convert import dyadic, magnitude
+from exactcr.arithmetic.errors import LimitError
+from exactcr.arithmetic.limits import PRECISION, WORK
+from exactcr.arithmetic.nodes import Node
+from exactcr.arithmetic.precision import GUARD_BITS, ladder, working_precision
+
+T = TypeVar("T")
+
+# Word operations. An exact value this cheap is tried before any ball, ...
+CHEAP = 5_000_000
+# ... and one this cheap after two balls have failed, since that suggests a tie or a zero.
+_AFFORDABLE = 2_000_000_000
+
+
+class Undecided(LimitError):
+    """The precision cap was reached; `ball` is the last enclosure."""
+
+    def __init__(self, ball: arb, bits: int) -> None:
+        super().__init__(
+            f"a value in {ball.str(10)} is too close to call at {bits} bits; it may be an exact "
+            f"tie, or the limit '{PRECISION.name}' may need raising"
+        )
+        self.ball, self.bits = ball, bits
+
+    def __reduce__(self) -> tuple[type[LimitError], tuple[str]]:
+        return LimitError, (str(self),)
+
+
+def decide(
+    node: Node, bits: int, on_ball: Callable[[arb, int], T | None], on_rational: Callable[[mpq], T]
+) -> T:
+    """Climb the ladder from `bits` until `on_ball` answers or the exact value is cheaper."""
+    for rung, precision in enumerate(ladder(bits)):
+        affordable = node.value is not None or node.cost <= (CHEAP if rung < 2 else _AFFORDABLE)
+        if affordable and (value := node.exact()) is not None:
+            return on_rational(value)
+        ball = node.ball(precision)
+        if (answer := on_ball(ball, precision)) is not None:
+            return answer
+    if node.cost <= WORK.value and (value := node.exact()) is not None:
+        return on_rational(value)
+    raise Undecided(ball, precision)
+
+
+def sign_of_ball(ball: arb, _bits: int) -> int | None:
+    # A comparison of balls is True only if it holds for every point.
+    return 1 if ball > 0 else -1 if ball < 0 else 0 if ball.is_zero() else None
+
+
+def floor_of_ball(ball: arb, bits: int) -> int | None:
+    with working_precision(bits + GUARD_BITS):
+        floor = ball.floor().unique_fmpz() if ball.is_finite() else None
+    return None if floor is None else int(floor)
+
+
+def nearest_float(value: mpq) -> float:
+    try:
+        return int(value.numerator) / int(value.denominator)  # Python rounds this correctly
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def nearest_float_of_ball(ball: arb, bits: int) -> float | None:
+    if not ball.is_finite():
+        return None
+    with working_precision(bits + GUARD_BITS):
+        low, high = (_nearest_float_of_point(end) for end in (ball.lower(), ball.upper()))
+    return low + 0.0 if low == high else None
+
+
+def _nearest_float_of_point(point: arb) -> float:
+    size = magnitude(point)
+    if abs(size) > 1100:  # far outside the range of floats, and too long to write out
+        return 0.0 if size < 0 else math.inf if point > 0 else -math.inf
+    return nearest_float(dyadic(point))

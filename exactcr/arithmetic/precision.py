@@ -1,0 +1,53 @@
+"""The working precision of Arb, and the ladder of precisions that a `Real` climbs."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flint import ctx
+
+from exactcr.arithmetic.limits import PRECISION
+
+GUARD_BITS = 32
+
+_lock = threading.RLock()
+
+
+def _renew_lock() -> None:
+    global _lock
+    _lock = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):  # a child must not inherit a lock that another thread holds
+    os.register_at_fork(after_in_child=_renew_lock)
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Set Arb's precision for a block, and put the caller's back.
+
+    The setting is process-wide, so our threads take turns. A foreign thread that changes it
+    meanwhile can only widen a ball, never falsify it, and its new setting is left in place.
+    """
+    with _lock:
+        previous, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            if ctx.prec == bits:
+                ctx.prec = previous
+
+
+def bits_for(digits: int) -> int:
+    """Bits that decide `digits` decimal digits, except about once in a hundred values."""
+    return digits * 3322 // 1000 + 8
+
+
+def ladder(bits: int) -> Iterator[int]:
+    """Rising precisions, from `bits` to the cap set by the limit 'precision'."""
+    cap = 2 * bits + PRECISION.value
+    while bits < cap:
+        yield bits
+        bits = max(2 * bits, 64)
+    yield cap

@@ -1,0 +1,73 @@
+"""The `exactcr` command. One module a command group; no mathematics."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+import exactcr
+from exactcr.arithmetic.errors import InputError
+
+# Command -> the module whose `register(app)` adds it. Only the one asked for is imported.
+_MODULES: dict[str, str] = {}
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"exactcr {exactcr.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Capture-recapture statistics in exact arithmetic: every printed digit is right.
+
+    Example: exactcr plant estimate --seen 20 --sightings 30 --plants 10
+    """
+
+
+def _application(command: str) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    modules = [_MODULES[command]] if command in _MODULES else dict.fromkeys(_MODULES.values())
+    for module in modules:
+        import_module(f"exactcr.cli.{module}").register(app)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    try:
+        status = _application(words[0])(words, prog_name="exactcr", standalone_mode=False)
+        sys.stdout.flush()
+    except InputError as error:
+        return _refuse(str(error))
+    except typer.TyperException as error:
+        message = error.format_message() if hasattr(error, "format_message") else str(error)
+        return _refuse(f"{message.rstrip('.')} (see --help)")
+    except MemoryError:
+        return _refuse("the machine ran out of memory; try a smaller input or fewer digits")
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except BrokenPipeError:
+        # Otherwise the interpreter would complain when it flushes the pipe on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status if isinstance(status, int) else 0
+
+
+def _refuse(message: str) -> int:
+    print(f"exactcr: {message}", file=sys.stderr)
+    return 2

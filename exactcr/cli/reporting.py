@@ -1,0 +1,151 @@
+"""The options that every reporting command shares, and the writing of its report."""
+
+import inspect
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from exactcr.arithmetic import inputs
+from exactcr.arithmetic.errors import InputError, quoted
+from exactcr.arithmetic.limits import LIMITS, limits
+from exactcr.arithmetic.results import Record
+from exactcr.cli.progress import progress_bars
+from exactcr.io.files import check_writable, write_atomically
+from exactcr.io.render import to_latex, to_text
+from exactcr.io.rows import Row, to_csv, to_json, to_rows
+from exactcr.io.tables import Layout, Table, arrange
+
+FORMATS = ("table", "json", "csv", "latex")
+_SUFFIXES = {".json": "json", ".csv": "csv", ".tex": "latex"}
+
+Limits = Annotated[
+    list[str] | None,
+    typer.Option("--limit", metavar="NAME=VALUE", help=f"Change a limit: {', '.join(LIMITS)}."),
+]
+
+
+@dataclass(frozen=True)
+class Style:
+    """How the user wants the numbers."""
+
+    digits: int
+    exact: bool
+    format: str
+    output: Path | None
+
+    def rows(self, records: Iterable[Record]) -> list[Row]:
+        return to_rows(list(records), self.digits, self.exact)
+
+
+@dataclass
+class Report:
+    """What a command found. `heading` goes above the first table, and `tables` replaces the
+    standard arrangement; JSON and CSV hold the rows alone."""
+
+    rows: list[Row]
+    layout: Layout = field(default_factory=Layout)
+    heading: Sequence[str] = ()
+    tables: list[Table] | None = None
+    status: int = 0
+
+
+def _common_options(
+    digits: Annotated[str, typer.Option(metavar="D", help="Significant digits.")] = "10",
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Write every rational result as a fraction.")
+    ] = False,
+    format: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="|".join(FORMATS),
+            help="By default a table, or what the ending of the --output file suggests.",
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write to this file, not the screen.")
+    ] = None,
+) -> Style:
+    if output is not None:
+        check_writable(output)
+    if format is None:
+        format = _SUFFIXES.get(output.suffix.lower(), "table") if output else "table"
+    return Style(
+        inputs.significant_digits(digits), exact, inputs.choice(format, "format", FORMATS), output
+    )
+
+
+def limit_settings(settings: Sequence[str] | None) -> dict[str, int]:
+    """The `--limit NAME=VALUE` options, as arguments for `limits`."""
+    values = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"write --limit as NAME=VALUE, not {quoted(setting)}")
+        values[name.strip()] = inputs.count(value, "a limit")
+    return values
+
+
+def reporting(
+    **bundles: Callable[..., Any],
+) -> Callable[[Callable[..., Report]], Callable[..., int]]:
+    """Make a command of a function that takes `style` and returns a `Report`.
+
+    A bundle is a function whose parameters are options shared between commands. They are added
+    to the command, which receives the bundle's result under the bundle's name.
+    """
+    bundles = {"style": _common_options, **bundles}
+    shared = {name: inspect.signature(bundle).parameters for name, bundle in bundles.items()}
+
+    def decorate(command: Callable[..., Report]) -> Callable[..., int]:
+        def run(limit: list[str] | None = None, **options: Any) -> int:
+            with limits(**limit_settings(limit)):
+                with progress_bars():
+                    for name, bundle in bundles.items():
+                        options[name] = bundle(**{key: options.pop(key) for key in shared[name]})
+                    report = command(**options)
+                write(_formatted(report, options["style"]), options["style"].output)
+            return report.status
+
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        own = inspect.signature(command).parameters
+        parameters = [
+            *(p for n in own if n != "style" for p in shared.get(n, {n: own[n]}).values()),
+            *shared["style"].values(),
+            inspect.Parameter("limit", keyword, default=None, annotation=Limits),
+        ]
+        run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+            [parameter.replace(kind=keyword) for parameter in parameters]
+        )
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        run.__doc__, run.__name__ = command.__doc__, command.__name__
+        return run
+
+    return decorate
+
+
+def _formatted(report: Report, style: Style) -> str:
+    if style.format == "json":
+        return to_json(report.rows)
+    if style.format == "csv":
+        return to_csv(report.rows)
+    tables = report.tables or arrange(report.rows, report.layout, style.exact)
+    if tables:
+        tables[0].title[:0] = report.heading
+    if style.format == "latex":
+        return to_latex(tables)
+    on_screen = style.output is None and sys.stdout.isatty()
+    return to_text(tables, shutil.get_terminal_size().columns) if on_screen else to_text(tables)
+
+
+def write(text: str, output: Path | None) -> None:
+    if output is not None:
+        write_atomically(output, text)
+        return
+    encoding = sys.stdout.encoding or "utf-8"
+    sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))

@@ -1,0 +1,33 @@
+import json
+import shlex
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from exactcr.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command line in this process: cli("stirling 5 2", more, words)."""
+
+    def run(line, *words):
+        status = main([*shlex.split(line), *map(str, words)])
+        return Run(status, *capsys.readouterr())
+
+    return run
