@@ -1,0 +1,1 @@
+"""Data sets and other reference material from the papers."""
