@@ -1,0 +1,162 @@
+"""The options that say where a command's data come from, as bundles for `reporting`."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from exactcr.arithmetic.errors import InputError
+from exactcr.counts.frequencies import Frequencies
+
+if TYPE_CHECKING:
+    from exactcr.io.reading.plants import PlantLog
+
+
+def _option(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(f"--{name}", metavar=metavar, help=help, show_default=False)
+
+
+Sheet = Annotated[str | None, _option("sheet", "NAME", "The workbook's sheet, by name or number.")]
+Encoding = Annotated[str | None, _option("encoding", "NAME", "The text encoding, such as cp1252.")]
+Delimiter = Annotated[
+    str | None, _option("delimiter", "D", "What parts the cells: a character, tab or space.")
+]
+Decimal = Annotated[str | None, _option("decimal", "point|comma", "The file's decimal mark.")]
+Header = Annotated[str | None, _option("header", "yes|no", "Whether a row names the columns.")]
+Skip = Annotated[str | None, _option("skip", "N", "Pass over the first N lines of the file.")]
+
+
+@dataclass(frozen=True)
+class Source:
+    """Frequency counts, each with its sample's name, and a line that says what was read."""
+
+    samples: list[tuple[str | None, Frequencies]]
+    description: str
+
+
+def count_source(
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[FILE]",
+            help="A text table or workbook; - is standard input.",
+            show_default=False,
+        ),
+    ] = None,
+    frequencies: Annotated[
+        str | None,
+        _option("frequencies", "F1,F2,...", "Frequencies: 42,7,2, or in pairs, 1:42,2:7,3+:2."),
+    ] = None,
+    dataset: Annotated[str | None, _option("dataset", "NAME", "A published data set.")] = None,
+    layout: Annotated[
+        str | None,
+        _option(
+            "layout",
+            "L",
+            "What FILE holds: frequencies, abundances, samples-in-rows, samples-in-columns, "
+            "histories or log. By default it is recognised.",
+        ),
+    ] = None,
+    column: Annotated[
+        str | None,
+        _option("column", "C", "The column, by name or number, of the counts or of a log's ids."),
+    ] = None,
+    group: Annotated[
+        str | None,
+        _option(
+            "group", "C", "Give one result for each value of this column; none for one in all."
+        ),
+    ] = None,
+    ignore: Annotated[
+        str | None, _option("ignore", "C,...", "Columns to leave out, by name or number.")
+    ] = None,
+    missing: Annotated[
+        str | None, _option("missing", "stop|skip", "What to do at a blank or NA; default: stop.")
+    ] = None,
+    sheet: Sheet = None,
+    header: Header = None,
+    skip: Skip = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> Source:
+    options = _given(
+        layout=layout,
+        column=column,
+        group=group,
+        ignore=ignore,
+        missing=missing,
+        sheet=sheet,
+        header=header,
+        skip=skip,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    if sum(source is not None for source in (file, frequencies, dataset)) != 1:
+        raise InputError("give exactly one of FILE, --frequencies 42,7,2 and --dataset NAME")
+    if file is not None:
+        from exactcr.io.reading import read_counts
+
+        counts = read_counts(file, **options)
+        return Source(list(counts.samples), counts.description)
+    _refuse_without_file(options)
+    if dataset is not None:
+        from exactcr.reference.datasets import load
+
+        return Source([(None, load(dataset).frequencies)], f"data set {dataset}")
+    return Source([(None, Frequencies.parse(frequencies or ""))], "frequencies")
+
+
+def plant_source(
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[FILE]",
+            help="A log with one sighting a row and a column that marks plants; "
+            "- is standard input.",
+            show_default=False,
+        ),
+    ] = None,
+    column: Annotated[
+        str | None, _option("column", "C", "The log's column of ids, by name or number.")
+    ] = None,
+    plant_column: Annotated[
+        str | None, _option("plant-column", "C", "The log's column that marks plants.")
+    ] = None,
+    plant_value: Annotated[
+        str | None,
+        _option("plant-value", "TEXT", "What marks a plant there; default: yes, true, 1, plant."),
+    ] = None,
+    sheet: Sheet = None,
+    header: Header = None,
+    skip: Skip = None,
+    delimiter: Delimiter = None,
+    encoding: Encoding = None,
+) -> "PlantLog | None":
+    """None without FILE; else its `seen`, `sightings`, `plants_seen` and `description`."""
+    options = _given(
+        column=column,
+        plant_column=plant_column,
+        plant_value=plant_value,
+        sheet=sheet,
+        header=header,
+        skip=skip,
+        delimiter=delimiter,
+        encoding=encoding,
+    )
+    if file is None:
+        _refuse_without_file(options)
+        return None
+    from exactcr.io.reading.plants import read_plant_log
+
+    return read_plant_log(file, **options)
+
+
+def _given(**options: str | None) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _refuse_without_file(options: dict[str, Any]) -> None:
+    for name in options:
+        raise InputError(f"--{name.replace('_', '-')} says how to read a FILE, and none is given")
