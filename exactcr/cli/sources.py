@@ -1,5 +1,7 @@
 """The options that say where a command's data come from, as bundles for `reporting`."""
 
+import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +18,12 @@ def _option(name: str, metavar: str, help: str) -> Any:
     return typer.Option(f"--{name}", metavar=metavar, help=help, show_default=False)
 
 
+Missing = Annotated[
+    str | None, _option("missing", "stop|skip", "What to do at a blank or NA; default: stop.")
+]
+Spelling = Annotated[
+    str | None, _option("spelling", "exact|loose", "Loose takes a1 for A1, and 007 for 7.")
+]
 Sheet = Annotated[str | None, _option("sheet", "NAME", "The workbook's sheet, by name or number.")]
 Encoding = Annotated[str | None, _option("encoding", "NAME", "The text encoding, such as cp1252.")]
 Delimiter = Annotated[
@@ -67,12 +75,15 @@ def count_source(
             "group", "C", "Give one result for each value of this column; none for one in all."
         ),
     ] = None,
+    unit: Annotated[
+        str | None,
+        _option("unit", "C", "Add up abundances with the same value here; none keeps rows apart."),
+    ] = None,
     ignore: Annotated[
         str | None, _option("ignore", "C,...", "Columns to leave out, by name or number.")
     ] = None,
-    missing: Annotated[
-        str | None, _option("missing", "stop|skip", "What to do at a blank or NA; default: stop.")
-    ] = None,
+    missing: Missing = None,
+    spelling: Spelling = None,
     sheet: Sheet = None,
     header: Header = None,
     skip: Skip = None,
@@ -84,8 +95,10 @@ def count_source(
         layout=layout,
         column=column,
         group=group,
+        unit=unit,
         ignore=ignore,
         missing=missing,
+        spelling=spelling,
         sheet=sheet,
         header=header,
         skip=skip,
@@ -99,6 +112,7 @@ def count_source(
         from exactcr.io.reading import read_counts
 
         counts = read_counts(file, **options)
+        _tell(counts.notes)
         return Source(list(counts.samples), counts.description)
     _refuse_without_file(options)
     if dataset is not None:
@@ -128,6 +142,8 @@ def plant_source(
         str | None,
         _option("plant-value", "TEXT", "What marks a plant there; default: yes, true, 1, plant."),
     ] = None,
+    missing: Missing = None,
+    spelling: Spelling = None,
     sheet: Sheet = None,
     header: Header = None,
     skip: Skip = None,
@@ -139,6 +155,8 @@ def plant_source(
         column=column,
         plant_column=plant_column,
         plant_value=plant_value,
+        missing=missing,
+        spelling=spelling,
         sheet=sheet,
         header=header,
         skip=skip,
@@ -150,7 +168,15 @@ def plant_source(
         return None
     from exactcr.io.reading.plants import read_plant_log
 
-    return read_plant_log(file, **options)
+    log = read_plant_log(file, **options)
+    _tell(log.notes)
+    return log
+
+
+def _tell(notes: Iterable[str]) -> None:
+    """On standard error, so that they show whatever the format of the results."""
+    for note in notes:
+        print(f"exactcr: note: {note}", file=sys.stderr)
 
 
 def _given(**options: str | None) -> dict[str, Any]:

@@ -172,7 +172,8 @@ class Frequencies:
             pool = None
         if pool is not None and not pool[1]:
             raise InputError(f"the pooled class {quoted(pool[0])}+ must be the last class")
-        return cls(classes, *(pool or (None, 0)), _occasions(occasions))
+        start, pooled = pool or (None, 0)
+        return cls(classes, start, pooled, _occasions(occasions))
 
     @classmethod
     def _from_tally(cls, counts: Counter[int], occasions: int | None) -> Self:

@@ -1,0 +1,269 @@
+"""A table with its header found: named columns over rows of one width."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from operator import itemgetter
+from typing import TypeAlias
+
+from exactcr.arithmetic import inputs
+from exactcr.arithmetic.errors import InputError, quoted
+from exactcr.io.reading.cells import CellError, is_missing, is_number, whole_numbers
+from exactcr.io.reading.heading import Opening
+from exactcr.io.reading.names import Role, key, role_of
+from exactcr.io.reading.table import Table
+from exactcr.io.reading.text import SPACE, Batch
+
+Name: TypeAlias = str | int
+
+# A layout is recognised from the first rows; every later row is then checked against it.
+_HEAD_ROWS, _HEAD_CELLS, _LEAST_HEAD_ROWS = 1000, 100_000, 40
+# In the first cells of a batch, each after a line end: a row that may be no data.
+_UNUSUAL = re.compile(r"\n(?:[\s#]|total|sum|grand|sub|.*: )", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`head` holds the column's cells in the first rows."""
+
+    index: int
+    name: str
+    head: Sequence[str]
+
+    @cached_property
+    def role(self) -> Role:
+        return role_of(self.name)
+
+    @cached_property
+    def values(self) -> set[str]:
+        return {cell for cell in set(self.head) if not is_missing(cell)}
+
+    @cached_property
+    def numeric(self) -> bool:
+        words = {cell for cell in self.values if not is_number(cell)}
+        if not words:
+            return bool(self.values)
+        return 2 * sum(map(words.__contains__, self.head)) <= sum(
+            map(self.values.__contains__, self.head)
+        )
+
+    @property
+    def distinct(self) -> bool:
+        return len(set(self.head)) == len(self.head)
+
+    def __str__(self) -> str:
+        return f"column {quoted(self.name) if self.name else self.index + 1}"
+
+
+def listed(columns: Sequence[Column]) -> str:
+    names = [quoted(column.name) if column.name else str(column.index + 1) for column in columns]
+    return ", ".join(names if len(names) <= 8 else [*names[:6], "...", names[-1]])
+
+
+class Frame:
+    """`columns` leaves out blank and ignored columns, and `row_names` (R's, or pandas' index)."""
+
+    def __init__(
+        self,
+        table: Table,
+        *,
+        header: bool | str | None = None,
+        ignore: Name | Sequence[Name] = (),
+        decimal: str | None = None,
+        missing: str = "stop",
+    ) -> None:
+        self.table, self.error = table, table.error
+        self.notes = dict.fromkeys(table.notes)
+        self.skip_missing = inputs.choice(missing, "--missing", ("stop", "skip")) == "skip"
+        marks = {"point": ".", "comma": ",", ".": ".", ",": ","}
+        self._decimal = decimal and marks[inputs.choice(decimal, "--decimal", marks)]
+        if isinstance(header, str):
+            header = inputs.choice(header.lower(), "--header", ("yes", "no")) == "yes"
+        head = self._head()
+        opening = Opening(table, head)
+        if title := opening.title_rows():
+            first, last = head[0][0], head[title - 1][0]
+            lines = f"line {first} was" if title == 1 else f"lines {first} to {last} were"
+            self.note(f"{lines} taken as a title: {quoted(' '.join(head[0][1]).strip())}")
+        self.has_header = opening.is_header(title) if header is None else header
+        self._start = head[title][0] + self.has_header
+        names = self._names([row for _, row in head[title:]])
+        self._width, self._blank = len(names), list[int]()
+        self._label = 0
+        body = self._checked(head[title + self.has_header :], [])[1]
+        if not body:
+            raise self.error(None, "there is a header but no data")
+        cells = enumerate(zip(names, zip(*body, strict=True), strict=True))
+        self._all = [Column(j, name, column) for j, (name, column) in cells]
+        self._blank = [c.index for c in self._all if not c.name and not any(c.head)]
+        self.columns = [c for c in self._all if c.name or any(c.head)]
+        self.row_names: Column | None = None
+        unnamed = re.fullmatch(r"|unnamed: 0|\.\.\.1|row\.?names", self.columns[0].name.lower())
+        if self.has_header and unnamed and len(self.columns) > 1:
+            self.row_names = self.columns.pop(0)
+        self._label = self.columns[0].index
+        if isinstance(ignore, str) and not any(c.name == ignore for c in self._all):
+            ignore = ignore.split(",")
+        for name in [ignore] if isinstance(ignore, str | int) else ignore:
+            self.set_aside(self.find(name, "--ignore"))
+
+    def _head(self) -> list[tuple[int, list[str]]]:
+        head, cells = [], 0
+        for line, row in self.table.rows():
+            head.append((line, row))
+            cells += len(row)
+            if len(head) >= (_LEAST_HEAD_ROWS if cells > _HEAD_CELLS else _HEAD_ROWS):
+                break
+        if not head:
+            raise self.error(None, "there are no data")
+        return head
+
+    def _names(self, rows: list[list[str]]) -> list[str]:
+        if not self.has_header:
+            return [""] * Counter(map(len, rows)).most_common(1)[0][0]
+        names, body = rows[0], rows[1:]
+        if names[0] == "#" and self.table.delimiter == SPACE:
+            names = names[1:]
+        # R's write.table has no name above its row names.
+        if body and all(len(row) == len(names) + 1 and row[-1] for row in body):
+            labels = [row[0] for row in body]
+            by_r = self.table.quotes_first or self.table.delimiter in (SPACE, "\t")
+            numbered = labels == [str(i + 1) for i in range(len(labels))]
+            if len(set(labels)) == len(labels) and (by_r or numbered):
+                return ["", *names]
+        return names
+
+    def note(self, text: str) -> None:
+        self.notes[text] = None
+
+    def set_aside(self, column: Column) -> None:
+        self.columns = [other for other in self.columns if other is not column]
+        if not self.columns:
+            raise self.error(None, f"without {column} there is no column left to read")
+
+    def find(self, name: Name, option: str) -> Column:
+        """The column of this name, or else of this number."""
+        text = str(name).strip()
+        found = []
+        if isinstance(name, str):
+            found = [c for c in self._all if c.name == text]
+            found = found or [c for c in self._all if key(c.name) == key(text) != ""]
+        found = found or [c for c in self._all if str(c.index + 1) == text]
+        if len(found) == 1:
+            return found[0]
+        fault = "several columns are named" if found else "there is no column"
+        raise self.error(
+            None,
+            f"{fault} {quoted(name)}; give {option} the name or number of one of "
+            f"{listed(self._all)}",
+        )
+
+    def having(self, role: Role) -> list[Column]:
+        return [column for column in self.columns if column.role & role]
+
+    def batches(self) -> Iterator[Batch]:
+        """The data rows, all of the full width. Cells may still have padding."""
+        footer: list[tuple[int, str]] = []
+        for lines, rows in self.table.batches():
+            if not rows or lines[-1] < self._start:
+                continue
+            if lines[0] < self._start or footer or not self._is_plain(rows):
+                lines, rows = self._checked(zip(lines, rows, strict=True), footer)
+            if rows:
+                yield lines, rows
+
+    def _is_plain(self, rows: list[list[str]]) -> bool:
+        if set(map(len, rows)) != {self._width}:
+            return False
+        if any(any(map(itemgetter(j), rows)) for j in self._blank):
+            return False
+        return not _UNUSUAL.search("\n" + "\n".join(map(itemgetter(self._label), rows)) + "\n")
+
+    def _checked(
+        self, rows: Iterable[tuple[int, list[str]]], footer: list[tuple[int, str]]
+    ) -> Batch:
+        lines, kept = [], []
+        for line, raw in rows:
+            row = list(map(str.strip, raw))
+            filled = list(filter(None, row))
+            if line < self._start or not filled:
+                continue
+            lone = len(filled) == 1 < self._width - len(self._blank)
+            if re.match(r"#( \D|#|$)", filled[0]) or (lone and re.match(r"#\D", filled[0])):
+                self.note("lines that start with # were taken as comments")
+            elif self._is_footer(row, filled, lone):
+                footer.append((line, filled[0]))
+                self.note(f"line {line} was taken as a total or footnote: {quoted(filled[0])}")
+            elif footer:
+                raise self.error(
+                    footer[0][0],
+                    f"{quoted(footer[0][1])} looks like a total or a heading amid the data; "
+                    "remove the row",
+                )
+            else:
+                lines.append(line)
+                kept.append(self._fitted(line, row))
+        return lines, kept
+
+    def _is_footer(self, row: list[str], filled: list[str], lone: bool) -> bool:
+        labels = filled[:1] + row[self._label : self._label + 1]
+        if any(role_of(label) & Role.TOTAL for label in labels if label[:1] in "TtSsGg"):
+            return True
+        return lone and (": " in filled[0] or (len(row) == 1 and filled[0].count(" ") > 1))
+
+    def _fitted(self, line: int, row: list[str]) -> list[str]:
+        padded = row + [""] * (self._width - len(row))
+        for cell in filter(None, chain(row[self._width :], (padded[j] for j in self._blank))):
+            raise self.error(
+                line,
+                f"{quoted(cell)} is outside the table's {self._width - len(self._blank)} "
+                "column(s); put quotes round a cell that holds the delimiter, or give "
+                "--delimiter, or --skip to pass over a title",
+            )
+        if len(row) < self._width and self.table.delimiter == SPACE:
+            raise self.error(
+                line,
+                f"{quoted(' '.join(row))} has {len(row)} of {self._width} cells; write NA for a "
+                "missing one, or give --delimiter",
+            )
+        return padded[: self._width]
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        for lines, rows in self.batches():
+            yield from zip(lines, rows, strict=True)
+
+    def tally(self, column: Column) -> Counter[str]:
+        cell = itemgetter(column.index)
+        return Counter(chain.from_iterable(map(cell, rows) for _, rows in self.batches()))
+
+    def tally_together(self, *columns: Column | None) -> Counter[tuple[str, ...]]:
+        """How many rows hold each combination of cells. An absent column holds ""."""
+        tally: Counter[tuple[str, ...]] = Counter()
+        for _, rows in self.batches():
+            cells = (map(itemgetter(c.index), rows) if c else [""] * len(rows) for c in columns)
+            tally.update(zip(*cells, strict=True))
+        return tally
+
+    def counts(self, texts: Collection[str], columns: Sequence[Column]) -> dict[str, int]:
+        """The count that each of these texts, from these columns, stands for."""
+        try:
+            values = whole_numbers(texts, self._decimal, self.table.delimiter, self.skip_missing)
+        except CellError as error:
+            raise self.fault(columns, error.text, error.reason) from None
+        if self.skip_missing and any(map(is_missing, texts)):
+            self.note("missing cells were counted as 0")
+        return values
+
+    def fault(self, columns: Sequence[Column], text: str, reason: str, nth: int = 1) -> InputError:
+        """An error at the nth cell that holds `text`. Tallies keep no lines, so it is sought."""
+        text = text.strip()
+        for line, row in self.rows():
+            for column in columns if text in map(str.strip, row) else ():
+                nth -= row[column.index].strip() == text
+                if not nth:
+                    shown = quoted(text) if text else "the value"
+                    return self.error(line, f"{shown} in {column} {reason}")
+        return self.error(None, f"{quoted(text)} {reason}")
