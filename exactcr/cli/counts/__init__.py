@@ -2,7 +2,17 @@
 
 import typer
 
+from exactcr.cli.counts import compare, estimate, listings
+
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(rich_markup_mode=None)
-    app.add_typer(group, name="counts", help="Population size from how often each unit was seen.")
+    group = typer.Typer(
+        rich_markup_mode=None,
+        help="Population size from how often each unit was seen.\n\n"
+        "Example: exactcr counts estimate --dataset dolphins",
+    )
+    group.command("estimate")(estimate.estimate)
+    group.command("compare")(compare.compare)
+    group.command("datasets")(listings.datasets)
+    group.command("estimators")(listings.estimators)
+    app.add_typer(group, name="counts")

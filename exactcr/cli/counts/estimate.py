@@ -1,0 +1,213 @@
+"""`exactcr counts estimate`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields, replace
+from typing import Annotated
+
+import typer
+
+from exactcr.arithmetic import inputs
+from exactcr.arithmetic.convert import input_text, rational_text
+from exactcr.arithmetic.errors import InputError
+from exactcr.arithmetic.limits import ROWS
+from exactcr.arithmetic.progress import tracked
+from exactcr.arithmetic.real import Real
+from exactcr.cli import values
+from exactcr.cli.counts import samples
+from exactcr.cli.reporting import Report, Style, reporting
+from exactcr.cli.sources import Source, count_source
+from exactcr.counts.conventions import CONVENTIONS
+from exactcr.counts.estimation import chosen_names, estimate_each
+from exactcr.counts.frequencies import Frequencies
+from exactcr.counts.options import VARIANCES, Options, occasions_for
+from exactcr.counts.ratio import WEIGHTS
+from exactcr.counts.registry import ESTIMATORS
+from exactcr.counts.result import Estimate
+from exactcr.io.rows import Row
+from exactcr.io.tables import Layout, Table, arrange
+
+_QUANTITIES = [f.name.replace("_", "-") for f in fields(Estimate) if f.type in (Real, Real | None)]
+_IN_TABLE = ["size", "se", "wald-lower", "wald-upper", "log-lower", "log-upper"]
+
+
+@reporting(source=count_source)
+def estimate(
+    style: Style,
+    source: Source,
+    estimator: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help=f"By default all that apply: {', '.join(ESTIMATORS)}."),
+    ] = None,
+    quantity: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="By default the size, se and intervals in a table, and all in JSON and CSV. "
+            f"Give all, or some of: {', '.join(_QUANTITIES)}, fitted.",
+        ),
+    ] = None,
+    level: Annotated[str, typer.Option(metavar="P", help="The level of the intervals.")] = "0.95",
+    occasions: samples.Occasions = None,
+    order: Annotated[
+        str, typer.Option(metavar="I", help="Zelterman's rate comes from the classes I and I + 1.")
+    ] = "1",
+    truncate: Annotated[
+        str | None,
+        typer.Option(
+            metavar="M",
+            help="The largest count that the regressions, chao-bunge, negbin-mle and ace model. "
+            "A list (3,5) or a range (3:10) shows how much it matters.",
+        ),
+    ] = None,
+    weights: Annotated[
+        str, typer.Option(metavar="|".join(WEIGHTS), help="The weights of the regressions.")
+    ] = WEIGHTS[0],
+    p0: Annotated[
+        str | None,
+        typer.Option(
+            "--p0", metavar="P", help="A known probability of never being seen: horvitz-thompson."
+        ),
+    ] = None,
+    variance: Annotated[
+        str | None,
+        typer.Option(
+            metavar="V", help=f"A variance formula, for those that have it: {', '.join(VARIANCES)}."
+        ),
+    ] = None,
+    convention: Annotated[
+        str | None,
+        typer.Option(metavar="P", help=f"Match a package's formulas: {', '.join(CONVENTIONS)}."),
+    ] = None,
+) -> Report:
+    """Estimate a population's size, with standard errors and intervals.
+
+    Example: exactcr counts estimate --frequencies 42,7,2 --estimator chao,zelterman
+    """
+    options = Options.read(
+        level=level,
+        occasions=occasions,
+        order=order,
+        weights=weights,
+        p0=p0,
+        variance=variance,
+        convention=convention,
+    )
+    names = chosen_names(
+        None if estimator is None else values.names(estimator, "estimator", ESTIMATORS), options
+    )
+    cuts = [] if truncate is None else values.numbers(truncate, "truncate")
+    points = [inputs.count(cut, "truncate", minimum=2) for cut in cuts]
+    swept = [name for name in names if "truncate" in ESTIMATORS[name].options]
+    if points and not swept:
+        raise InputError(f"--truncate does not apply to {', '.join(names)}; leave it out")
+    tabular = style.format in ("table", "latex")
+    wanted = _wanted(quantity, tabular)
+    fits = len(source.samples) * (len(names) + len(swept) * len(points[1:]))
+    ROWS.check(fits * min(len(wanted), 12), "the report", "choose with --estimator or --quantity")
+
+    rows: list[Row] = []
+    view = _View(source, swept if len(points) > 1 else [], quantity is not None)
+    for sample, data in tracked(source.samples, len(source.samples), "samples"):
+        for fit in _fits(data, names, swept, points, options):
+            records = [record for record in fit.records() if record.quantity in wanted]
+            records += fit.fitted_records() if "fitted" in wanted else []
+            new = style.rows(samples.named(records, sample))
+            rows += new
+            if tabular:
+                view.add(sample, fit, new)
+    if not rows:
+        raise InputError(f"no value of {', '.join(wanted)} comes from {', '.join(names)} here")
+    if not tabular:
+        return Report(rows)
+    heading = [*samples.heading(source), *_settings(source, names, options)]
+    return Report(rows, heading=heading, tables=view.tables(style.exact))
+
+
+def _wanted(quantity: str | None, tabular: bool) -> list[str]:
+    if quantity is None:
+        return _IN_TABLE if tabular else _QUANTITIES
+    asked = values.names(quantity, "quantity", ["all", *_QUANTITIES, "fitted"])
+    return [*_QUANTITIES, "fitted"] if "all" in asked else asked
+
+
+def _fits(
+    data: Frequencies, names: list[str], swept: list[str], points: list[int], options: Options
+) -> Iterator[Estimate]:
+    first = estimate_each(data, names, replace(options, truncate=points[0]) if points else options)
+    yield from first
+    # The variance that was asked for may belong only to estimators that are not swept.
+    shared = any(fit.variance_formula == options.variance for fit in first if fit.truncate)
+    for point in tracked(points[1:], len(points) - 1, "truncation points"):
+        changed = replace(options, truncate=point, variance=options.variance if shared else None)
+        yield from estimate_each(data, swept, changed)
+
+
+def _settings(source: Source, names: Sequence[str], options: Options) -> list[str]:
+    """What holds for the whole table; the rest stands beside each estimator's name."""
+    line = f"Intervals at level {input_text(options.level)}"
+    inferred = options.occasions is None and any(occasions_for(f, None) for _, f in source.samples)
+    if inferred and any("occasions" in ESTIMATORS[name].options for name in names):
+        line += "; the occasions come from the data (--occasions none ignores them)"
+    return [line]
+
+
+class _View:
+    """The tables for people: a line for each estimate, then the truncation sweep and the fits."""
+
+    def __init__(self, source: Source, swept: list[str], all_in_sweep: bool) -> None:
+        self.source, self.swept, self.all_in_sweep = source, swept, all_in_sweep
+        self.main: list[Row] = []
+        self.sweep: list[Row] = []
+        self.fitted: list[Row] = []
+
+    def add(self, sample: str | None, fit: Estimate, rows: list[Row]) -> None:
+        labels = samples.sample_labels(self.source, sample, fit.frequencies)
+        name = _label(fit, with_truncate=True)
+        for row in rows:
+            if row["quantity"] == "fitted":
+                x = row["x"] or "1"
+                place = {**labels, "x": x, "observed": rational_text(fit.frequencies[int(x)])}
+                self.fitted += samples.relabelled([row], {**place, "estimator": name})
+        rows = [row for row in rows if row["quantity"] != "fitted"]
+        if fit.estimator not in self.swept:
+            self.main += samples.relabelled(rows, {**labels, "estimator": name})
+        elif rows:
+            labels |= {"truncate": rows[0]["truncate"], "estimator": _label(fit, False)}
+            kept = [r for r in rows if self.all_in_sweep or r["quantity"] in ("size", "se")]
+            self.sweep += samples.relabelled(kept, labels)
+
+    def tables(self, exact: bool) -> list[Table]:
+        down = samples.SAMPLE_LABELS
+        # One line of many quantities would run off the screen, so they go down it instead.
+        tall = len({row["quantity"] for row in self.main}) > 8
+        parts = (
+            (self.main, "estimator" if tall else "quantity", down),
+            (self.sweep, "estimator", (*down, "truncate")),
+            (self.fitted, "estimator", (*down, "x", "observed")),
+        )
+        return [
+            table
+            for rows, across, labels in parts
+            for table in arrange(rows, Layout(across, labels), exact)  # type: ignore[arg-type]
+        ]
+
+
+def _label(fit: Estimate, with_truncate: bool) -> str:
+    """The estimator's name, with whatever makes it differ from the plain one."""
+    entry = ESTIMATORS[fit.estimator]
+    settings = {
+        "occasions": fit.occasions,
+        "order": fit.order if fit.order != 1 else None,
+        "truncate": fit.truncate if with_truncate else None,
+        "p0": fit.p0,
+    }
+    words = [f"{name} {input_text(value)}" for name, value in settings.items() if value is not None]
+    if fit.weights not in (None, WEIGHTS[0]):
+        words.append(f"weights {fit.weights}")
+    if fit.convention is not None:
+        words.append(f"as {fit.convention}")
+    elif fit.p0 is None:
+        occasions = {"occasions": fit.occasions} if fit.occasions else {}
+        if fit.variance_formula != next(iter(entry.definition(**occasions).variances)):
+            words.append(f"variance {fit.variance_formula}")
+    return f"{fit.estimator} ({', '.join(words)})" if words else fit.estimator
