@@ -12,7 +12,9 @@ import exactcr
 from exactcr.arithmetic.errors import InputError
 
 # Command -> the module whose `register(app)` adds it. Only the one asked for is imported.
-_MODULES: dict[str, str] = {}
+_MODULES: dict[str, str] = {
+    "counts": "counts",
+}
 
 
 def _show_version(asked: bool) -> None:
