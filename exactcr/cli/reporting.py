@@ -99,14 +99,14 @@ def reporting(
     A bundle is a function whose parameters are options shared between commands. They are added
     to the command, which receives the bundle's result under the bundle's name.
     """
-    bundles = {"style": _common_options, **bundles}
+    bundles["style"] = _common_options
     shared = {name: inspect.signature(bundle).parameters for name, bundle in bundles.items()}
 
     def decorate(command: Callable[..., Report]) -> Callable[..., int]:
         def run(limit: list[str] | None = None, **options: Any) -> int:
             with limits(**limit_settings(limit)):
                 with progress_bars():
-                    for name, bundle in bundles.items():
+                    for name, bundle in reversed(bundles.items()):  # the cheap checks first
                         options[name] = bundle(**{key: options.pop(key) for key in shared[name]})
                     report = command(**options)
                 write(_formatted(report, options["style"]), options["style"].output)

@@ -1,0 +1,132 @@
+"""The dispatcher for exact values. Algorithms return the integer b^(n-k) S(n, k; a/b).
+
+Each cost is an estimate in word operations (about nanoseconds), fitted to the timings of
+`python -m benchmarks.stirling_costs`. The cheapest algorithm runs.
+"""
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+from flint import fmpz
+from gmpy2 import mpq, mpz
+
+from exactcr.arithmetic.limits import EXACT_DIGITS, WORK
+from exactcr.arithmetic.nodes import reduction_cost
+from exactcr.stirling import convolution, defining_sum, multimodular, near_diagonal, recurrence
+from exactcr.stirling.powers import can_sieve
+from exactcr.stirling.size import most_bits
+
+T = TypeVar("T")
+
+Algorithm = Callable[[int, int, int, int], T]
+
+# Beyond this the estimates would overflow floats, and only trivial cases are within reach.
+_LARGEST_N = 2**200
+
+
+def value(n: int, k: int, r: mpq) -> mpq:
+    """S(n, k; r), or a `LimitError`."""
+    if _is_trivial(n, k, r):
+        return mpq(int(k == n)) if k else r ** (2 - n % 2) if n else mpq(1)
+    a, b = int(r.numerator), int(r.denominator)
+    WORK.check(cost(n, k, r), "the exact Stirling number", _CURE)
+    EXACT_DIGITS.check(0.3 * most_bits(n, k, a, b), "the exact Stirling number", _CURE)
+    costs = value_costs(n, k, a, b)
+    return _unscaled(min(costs, key=costs.__getitem__)(n, k, a, b), b, n - k)
+
+
+def row(n: int, r: mpq, last: int | None = None) -> list[mpq]:
+    """S(n, k; r) for k = 0, ..., last (by default n), or a `LimitError`."""
+    a, b, last = int(r.numerator), int(r.denominator), n if last is None else last
+    WORK.check(row_cost(n, r, last), "the exact row", "ask for single values")
+    EXACT_DIGITS.check(0.3 * last * _typical_bits(n, a, b, last), "the exact row", _CURE)
+    costs = row_costs(n, a, b, last)
+    scaled = min(costs, key=costs.__getitem__)(n, a, b, last)
+    return [_unscaled(number, b, n - k) for k, number in enumerate(scaled)]
+
+
+def cost(n: int, k: int, r: mpq) -> float:
+    """Word operations for `value`."""
+    if _is_trivial(n, k, r):
+        return 0
+    if n > _LARGEST_N:
+        return 1e100
+    a, b = int(r.numerator), int(r.denominator)
+    return min(value_costs(n, k, a, b).values()) + (b > 1) * reduction_cost(most_bits(n, k, a, b))
+
+
+def row_cost(n: int, r: mpq, last: int) -> float:
+    """Word operations for `row`."""
+    if n > _LARGEST_N:
+        return 1e100
+    a, b = int(r.numerator), int(r.denominator)
+    reduction = (b > 1) * last * reduction_cost(_typical_bits(n, a, b, last))
+    return min(row_costs(n, a, b, last).values()) + reduction
+
+
+_CURE = "ask for digits (stirling2_real, or leave out --exact)"
+
+
+def _is_trivial(n: int, k: int, r: mpq) -> bool:
+    return k >= n or (k == 0 and r in (-1, 0, 1))
+
+
+def _unscaled(number: mpz, b: int, power: int) -> mpq:
+    return mpq(number) if b == 1 else mpq(number, mpz(b) ** power)
+
+
+def central(n: int, k: int, a: int, _b: int) -> mpz:
+    """FLINT's ordinary number, which covers r = 1 too: S(n, k; 1) = S(n + 1, k + 1)."""
+    return mpz(int(fmpz.stirling_s2(n + a, k + a)))
+
+
+def _power_cost(bits: float) -> float:
+    return float(300 + 3 * (bits / 64) ** 1.45)
+
+
+def _modular_powers_cost(n: int, k: int, a: int, b: int) -> float:
+    """For one prime."""
+    powering = 1.5 * math.log2(n + 1)
+    if can_sieve(k, a, b):
+        return (abs(a) + k * b) * (2 + 1.1 * powering / math.log(k + 2))
+    return k * (3 + powering)
+
+
+def value_costs(n: int, k: int, a: int, b: int) -> dict[Algorithm[mpz], float]:
+    bits, gap = most_bits(n, k, a, b), n - k
+    costs: dict[Algorithm[mpz], float] = {
+        defining_sum.scaled: (k + 1) * (300 + _power_cost(n * math.log2(abs(a) + k * b + 2))),
+        near_diagonal.scaled: 8000
+        + gap**2 * (120 + (gap * math.log2(n + 1) / 64) ** 1.3)
+        + gap * _power_cost(bits),
+    }
+    if 1 <= k < 2**20 and bits < 2**24:
+        primes = bits / 26 + 128
+        costs[multimodular.scaled] = 2e6 + primes * (
+            6000 + 3 * k + _modular_powers_cost(n, k, a, b)
+        )
+    if b == 1 and a in (0, 1) and n < 2**31:
+        costs[central] = 0.5 * min(c for f, c in costs.items() if f is not near_diagonal.scaled)
+    return costs
+
+
+def _typical_bits(n: int, a: int, b: int, last: int) -> float:
+    return sum(most_bits(n, last * i // 4, a, b) for i in range(5)) / 5
+
+
+def _row_by_values(n: int, a: int, b: int, last: int) -> list[mpz]:
+    return [defining_sum.scaled(n, k, a, b) for k in range(last + 1)]
+
+
+def row_costs(n: int, a: int, b: int, last: int) -> dict[Algorithm[list[mpz]], float]:
+    bits = _typical_bits(n, a, b, last)
+    cells = (n - last / 2) * (last + 1)
+    costs: dict[Algorithm[list[mpz]], float] = {
+        recurrence.scaled_row: cells * (170 + bits / 64 * (1 + (abs(a) + b).bit_length() / 64)),
+        _row_by_values: (last + 1) * value_costs(n, last, a, b)[defining_sum.scaled] / 2,
+    }
+    if 1 <= last < 2**18 and bits < 2**21:
+        per_prime = 15000 + 3 * last**1.45 + 50 * last + _modular_powers_cost(n, last, a, b)
+        costs[convolution.scaled_row] = 2e6 + (bits / 25 + 128) * per_prime
+    return costs
