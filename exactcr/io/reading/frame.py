@@ -21,6 +21,7 @@ Name: TypeAlias = str | int
 
 # A layout is recognised from the first rows; every later row is then checked against it.
 _HEAD_ROWS, _HEAD_CELLS, _LEAST_HEAD_ROWS = 1000, 100_000, 40
+_COMMENT = re.compile(r"#+[^\W\d]* \D|#$")
 # In the first cells of a batch, each after a line end: a row that may be no data.
 _UNUSUAL = re.compile(r"\n(?:[\s#]|total|sum|grand|sub|.*: )", re.IGNORECASE)
 
@@ -192,7 +193,7 @@ class Frame:
             if line < self._start or not filled:
                 continue
             lone = len(filled) == 1 < self._width - len(self._blank)
-            if re.match(r"#( \D|#|$)", filled[0]) or (lone and re.match(r"#\D", filled[0])):
+            if _COMMENT.match(filled[0]) or (lone and re.match(r"#\D", filled[0])):
                 self.note("lines that start with # were taken as comments")
             elif self._is_footer(row, filled, lone):
                 footer.append((line, filled[0]))

@@ -83,7 +83,9 @@ class Opening:
         first = next(filter(None, row), "")
         later = range(i + 1, min(len(self._rows), i + _LONGEST_TITLE))
         header = next((j for j in later if self._is_clear_header(j)), None)
-        if first.startswith("#") and not re.match(r"#\d", first):
+        if first.startswith("# ") or (first.startswith("#") and not self._votes(row)[0]):
+            if re.match(r"#\w*\d", first) and _filled(row) == self._width:  # an id such as #12
+                return False
             return header is not None or _filled(row) != self._width or not self._known(i)
         if self._votes(row)[0] and not first.endswith(":") and _filled(row) <= self._width:
             return False

@@ -12,8 +12,8 @@ _MISSING = {form for word in MISSING for form in (word, word.upper(), word.title
 
 
 def _loosely(text: str) -> str:
-    """Labels, each between two NULs, without case, runs of spaces, leading zeros or a final .0."""
-    text = text.casefold()
+    """Labels, each between two NULs, without case, extra spaces, leading zeros, a final . or .0."""
+    text = unicodedata.normalize("NFKC", text).casefold().replace(".\0", "\0")
     if "\x000" in text:
         text = re.sub(r"\x000+(?=\d+\0)", "\0", text)
     if ".0" in text:

@@ -109,6 +109,8 @@ def _meanings(
 ) -> dict[str, bool]:
     words = {cell: cell.strip().casefold() for cell in cells}
     used = set(words.values())
+    if used == {""}:
+        raise frame.error(None, f"{column} is empty; give --plant-column none if no plant was seen")
     if plant_value is not None:
         chosen = str(plant_value).strip().casefold()
         if chosen not in used and len(used) > 1:

@@ -81,7 +81,9 @@ def read_table(
     if declared := re.match(rb'"?sep=([ -~\t])"?[,;\t]*\n', data, re.IGNORECASE):  # Excel's hint
         delimiter, data, skip = delimiter or declared[1].decode(), data[declared.end() :], skip + 1
     delimiter = text.find_delimiter(data) if delimiter is None else text.named_delimiter(delimiter)
-    note = f"the text is not UTF-8 and was read as {guess}; if names look wrong, give --encoding"
+    note = (
+        f"the text is not valid UTF-8 and was read as {guess}; if names are wrong, give --encoding"
+    )
     return Table(
         name,
         partial(text.batches, data, delimiter, name, skip + 1),

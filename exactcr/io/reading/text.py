@@ -66,6 +66,9 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
+    lenient = data[:1_000_000].decode(errors="replace")
+    if len(re.findall("[^\0-\x7f]", lenient)) > 3 * lenient.count("\ufffd"):
+        return "utf-8"  # with a few stray bytes
     # Lone accented letters are too little for statistics, and are most often Western European.
     words = re.findall(rb"[\x80-\xff]{3,}", data[:1_000_000])
     if not words:

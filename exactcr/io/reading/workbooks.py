@@ -12,9 +12,11 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.arithmetic.limits import FILE_BYTES
+from exactcr.io.reading.names import key
 
 # calamine holds a sheet as a full rectangle of cells of this size, and aborts if it cannot.
 _CELL_BYTES = 32
+_ABOUT = re.compile("readme|notes?|metadata|info|about|legend|instructions")
 _DAMAGE = (
     CalamineError,
     zipfile.BadZipFile,
@@ -61,6 +63,7 @@ def _choose(book: CalamineWorkbook, name: str, sheet: str | int | None) -> str:
             and about.visible == SheetVisibleEnum.Visible
             and book.get_sheet_by_name(about.name).start is not None
         ] or titles[:1]
+        titles = [title for title in titles if not _ABOUT.fullmatch(key(title))] or titles
         if len(titles) == 1:
             return titles[0]
         fault = "has several sheets"
@@ -68,8 +71,8 @@ def _choose(book: CalamineWorkbook, name: str, sheet: str | int | None) -> str:
         by_key = {str(number): title for number, title in enumerate(titles, 1)}
         if isinstance(sheet, str):
             by_key |= {title.strip().casefold(): title for title in titles}
-        if (key := str(sheet).strip().casefold()) in by_key:
-            return by_key[key]
+        if (wanted := str(sheet).strip().casefold()) in by_key:
+            return by_key[wanted]
         fault = f"has no sheet {quoted(sheet)}"
     raise InputError(f"{name} {fault}; give --sheet, one of {', '.join(map(quoted, titles[:20]))}")
 
@@ -132,7 +135,7 @@ class _Extent:
             self._column = 0
         elif tag in ("table-cell", "covered-table-cell"):
             self._column += int(attributes.get("table:number-columns-repeated", 1))
-            if any(key.startswith("office:") or key == "table:formula" for key in attributes):
+            if any(name.startswith("office:") or name == "table:formula" for name in attributes):
                 self._fill()
 
     def _fill(self) -> None:

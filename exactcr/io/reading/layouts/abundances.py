@@ -2,6 +2,8 @@
 
 from collections import Counter, defaultdict
 
+from exactcr.arithmetic.errors import quoted
+from exactcr.io.reading.cells import is_missing
 from exactcr.io.reading.frame import Column, listed
 from exactcr.io.reading.labels import check_ids, respellings, sample_names
 from exactcr.io.reading.layouts.request import Reading, Request, from_tally, grouped_by, unused
@@ -51,13 +53,16 @@ def read(request: Request) -> Reading:
 
 
 def _evident_group(request: Request, rest: list[Column]) -> Column | None:
-    """The site in "site, abundance" or "site, species, abundance". Among further columns it is
-    one covariate of many."""
+    """The site in "site, species, abundance". In a list of individuals it is only a covariate."""
     labels = [c for c in rest if not c.role & Role.TAXON]
-    if len(labels) != 1 or labels[0].distinct or labels[0].role & Role.ID:
+    sites = [c for c in labels if c.role & Role.SAMPLE and not c.distinct]
+    individuals = request.column and len(rest) == len(labels) > 1
+    if len(sites) == 1 and not individuals and not any(c.role & Role.ID for c in rest):
+        return sites[0]
+    if sites:
+        request.frame.note(f"all rows are one sample; --group {listed(sites[:1])} would part them")
+    if len(labels) != 1 or labels[0].distinct or not labels[0].values:
         return None
-    if labels[0].role & Role.SAMPLE:
-        return labels[0]
     if request.column or request.separate or labels[0].role or len(rest) > 1:
         return None
     name = listed(labels)
@@ -99,10 +104,10 @@ def _check_no_repeats(
     for line, row in request.frame.rows():
         cell = row[unit.index].strip()
         first = lines.setdefault((names[row[group.index] if group else ""], cell), line)
-        if first != line:
+        if first != line and not is_missing(cell):
             raise request.frame.error(
                 line,
-                f"{cell[:40]!r} in {unit} is on line {first} too; give --unit {listed([unit])} to "
+                f"{quoted(cell)} in {unit} is on line {first} too; give --unit {listed([unit])} to "
                 "add such rows up, --unit none to keep them apart, --group to part samples, or "
                 "--layout log if each row is one sighting",
             )

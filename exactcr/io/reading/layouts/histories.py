@@ -1,8 +1,10 @@
 """Capture histories: a 0 or 1 for each occasion, in columns or as one string."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from exactcr.io.reading.cells import MARKS, bare, is_missing
 from exactcr.io.reading.frame import Column, Frame, listed
@@ -14,8 +16,19 @@ _NO_OCCASION = Role.ID | Role.TAXON | Role.SAMPLE | Role.COVARIATE | Role.TOTAL 
 _NOT_A_MARK = "is not 0 or 1, as in a capture history; correct it, or give --ignore or --layout"
 
 
+@lru_cache(maxsize=1024)
 def _mark(cell: str) -> int | None:
-    return MARKS.get(re.sub(r"(?<=\d)[.,]0{1,2}$|(?<=\d)\.0+e\+00$", "", bare(cell).lower()))
+    text = unicodedata.normalize("NFKC", bare(cell)).lower()
+    number = re.fullmatch(r"([01])([.,]0*)?(e[+-]?0+)?", text)
+    return MARKS.get(number[1] if number else text)
+
+
+def stray_cell(columns: Sequence[Column]) -> tuple[Column, str] | None:
+    """The first cell that is not 0 or 1, where so few are that they may be typing errors."""
+    strays = [(c, cell) for c in columns for cell in c.head if _mark(cell) is None]
+    strays = [(column, cell) for column, cell in strays if not is_missing(cell)]
+    few = 10 * len(strays) <= len(columns) * len(columns[0].head)
+    return strays[0] if strays and few else None
 
 
 def is_binary(column: Column) -> bool:
@@ -88,11 +101,11 @@ def read(request: Request) -> Reading:
                 f"give --column {listed([column])} if that column counts the units with each "
                 f"history, or else --ignore {listed([column])}",
             )
-        if column.role & Role.ID and not column.distinct:
-            twice = Counter(column.head).most_common(1)[0][0]
-            reason = "is repeated; give each unit one history, or --ignore the column"
-            if group is None:
-                raise frame.fault([column], twice, reason, nth=2)
+        if column.role & Role.ID and group is None:
+            for cell, rows in frame.tally(column).items():
+                if rows > 1 and not is_missing(cell):
+                    reason = "is repeated; give each unit one history, or --ignore the column"
+                    raise frame.fault([column], cell, reason, nth=2)
     tally = frame.tally_together(group, weight, *columns)
     names = sample_names(frame, group, dict.fromkeys(row[0] for row in tally), request.spelling)
     weights = frame.counts(dict.fromkeys(row[1] for row in tally), [weight]) if weight else {"": 1}

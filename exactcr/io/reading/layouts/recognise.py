@@ -77,7 +77,7 @@ def _is_frequency_table(request: Request, numbers: list[Column]) -> bool:
     classes_above = len(columns) > 2 and all(is_number(c.name) for c in columns[1:])
     if classes_above and columns[0].role & Role.CLASS and len(columns[0].head) == 1:
         return True
-    if any(pooled_start(c.name) for c in columns[-1:]) and is_number(columns[0].name):
+    if pooled_start(columns[-1].name or columns[-1].head[0]) and len(columns[0].head) <= 2:
         return True
     if pair := frequencies.named_pair(columns):
         lists_units = any(c.role & _UNIT and c not in pair for c in columns)
@@ -136,6 +136,13 @@ def _without_named_counts(request: Request, numbers: list[Column]) -> str:
     layouts = ["samples-in-rows", "samples-in-columns"]
     if len(numbers) == 2 or len(numbers[0].head) == 2:
         layouts.insert(0, "frequencies")
+    if stray := histories.stray_cell(numbers):
+        raise frame.fault(
+            stray[:1],
+            stray[1],
+            "is not 0 or 1; correct it if these are capture histories, or else give --layout "
+            "samples-in-rows or --layout samples-in-columns",
+        )
     if sum(map(histories.is_binary, numbers)) > 1:
         layouts.insert(0, "histories")
     raise _unclear(request, *layouts, also=", or --column for one column of abundances")

@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from exactcr.arithmetic.errors import quoted
 from exactcr.io.reading.cells import is_number
-from exactcr.io.reading.frame import Column, Frame
+from exactcr.io.reading.frame import Column, Frame, listed
 from exactcr.io.reading.labels import sample_names
 from exactcr.io.reading.layouts.request import Reading, Request, Samples, from_tally, unused
 from exactcr.io.reading.names import Role
@@ -29,6 +29,7 @@ def _parts(request: Request) -> tuple[Column | None, list[Column]]:
     counts = [c for c in columns if not c.values or any(map(is_number, c.values))]
     if counts and counts[0] is request.columns[0] and not counts[0].numeric:
         counts.pop(0)
+    counts = counts and [c for c in columns if counts[0].index <= c.index <= counts[-1].index]
     taken = set(counts)
     named = [c for c in request.columns if c.role & _LABEL]
     text = [c for c in columns if c not in taken]
@@ -62,7 +63,10 @@ def _checked_parts(request: Request) -> tuple[Column | None, list[Column], str]:
             fault = f"several columns are named {quoted(name)}" if name else "a column has no name"
             raise request.frame.error(None, f"{fault}; name each column differently")
     taken = {label, *counts}
-    return label, counts, unused([c for c in request.columns if c not in taken])
+    rest = [c for c in request.columns if c not in taken]
+    if numeric := [c for c in rest if c.numeric]:
+        request.frame.note(f"these columns were not taken for counts: {listed(numeric)}")
+    return label, counts, unused(rest)
 
 
 def _cells(columns: Sequence[Column]) -> "itemgetter[slice] | itemgetter[tuple[int, ...]]":

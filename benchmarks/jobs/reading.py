@@ -1,0 +1,130 @@
+"""From a file to printed estimates, against pandas reading and tabulating the same file."""
+
+import csv
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.harness import Job
+
+Writer = Callable[[Path], None]
+
+
+def _log(sightings: int, path: Path) -> None:
+    random = np.random.default_rng(1)
+    with path.open("w") as file:
+        file.write("date,id,site\n")
+        for start in range(0, sightings, 10_000):
+            ids = random.integers(sightings // 2, size=10_000).tolist()
+            day = 1 + 28 * start // sightings
+            file.writelines(f"2020-05-{day:02},A{i:07},S{i % 20}\n" for i in ids)
+
+
+def _table(samples: int, species: int, path: Path, transposed: bool = False) -> None:
+    random = np.random.default_rng(1)
+    rows, columns = ("species", "site") if transposed else ("site", "species")
+    height, width = (species, samples) if transposed else (samples, species)
+    with path.open("w") as file:
+        file.write(",".join([rows, *(f"{columns}{j}" for j in range(width))]) + "\n")
+        for i in range(height):
+            counts = random.negative_binomial(0.2, 0.1, size=width).tolist()
+            file.write(",".join([f"{rows}{i}", *map(str, counts)]) + "\n")
+
+
+def _abundances(largest: int, path: Path) -> None:
+    path.write_text("abundance\n" + "1\n" * 40 + "2\n" * 10 + "3\n" * 3 + f"{largest}\n")
+
+
+def _with_file(write: Writer, work: Callable[[Path], Any]) -> Callable[[], Any]:
+    folder = tempfile.TemporaryDirectory()  # removed when the process ends
+    write(Path(folder.name, "input.csv"))
+    return lambda: work(Path(folder.name, "input.csv"))
+
+
+def _command(write: Writer, *options: str) -> Callable[[], list[float]]:
+    from exactcr.cli import main
+
+    for module in ("exactcr.cli.counts", "exactcr.io.reading"):
+        import_module(module)
+
+    def work(path: Path) -> list[float]:
+        output = path.with_name("output.csv")
+        main(["counts", "estimate", str(path), "--output", str(output), *options])
+        with output.open() as file:
+            rows = csv.DictReader(file)
+            chao = (row for row in rows if (row["estimator"], row["quantity"]) == ("chao", "size"))
+            return [float(row["decimal"]) for row in chao]
+
+    return _with_file(write, work)
+
+
+def _chao(f: Any) -> float:
+    return float(f[f.index > 0].sum() + f[1] ** 2 / (2 * f[2]))
+
+
+def _pandas_log(write: Writer) -> Callable[[], list[float]]:
+    import pandas as pd
+
+    def work(path: Path) -> list[float]:
+        return [_chao(pd.read_csv(path)["id"].value_counts(sort=False).value_counts())]
+
+    return _with_file(write, work)
+
+
+def _pandas_table(write: Writer, transposed: bool) -> Callable[[], list[float]]:
+    import pandas as pd
+
+    def work(path: Path) -> list[float]:
+        table = pd.read_csv(path, index_col=0).to_numpy()
+        tallies = map(np.bincount, table.T if transposed else table)
+        return [f[1:].sum() + f[1] ** 2 / (2 * f[2]) for f in tallies]
+
+    return _with_file(write, work)
+
+
+def _close(ours: list[float], theirs: list[float]) -> bool:
+    return len(ours) == len(theirs) and np.allclose(ours, theirs, rtol=1e-9, atol=0)
+
+
+def _table_job(transposed: bool) -> Job:
+    write, larger = (partial(_table, n, 5000, transposed=transposed) for n in (1000, 10_000))
+    return Job(
+        f"chao for 1,000 samples (in {'columns' if transposed else 'rows'}) × 5,000 species",
+        partial(_command, write, "--estimator", "chao"),
+        "pandas",
+        partial(_pandas_table, write, transposed),
+        _close,
+        target=1 / 3,
+        larger=partial(_command, larger, "--estimator", "chao"),
+        most_growth=12,
+        most_mebibytes=500,
+    )
+
+
+JOBS = [
+    Job(
+        "every estimator for a log of 10^6 sightings",
+        partial(_command, partial(_log, 10**6)),
+        "pandas",
+        partial(_pandas_log, partial(_log, 10**6)),
+        _close,
+        target=1 / 3,
+        larger=partial(_command, partial(_log, 10**7)),
+        most_growth=12,
+        most_mebibytes=500,
+    ),
+    _table_job(transposed=False),
+    _table_job(transposed=True),
+    Job(
+        "every estimator with one count of 10^12",
+        partial(_command, partial(_abundances, 10**12)),
+        "the same with a count of 100",
+        partial(_command, partial(_abundances, 100)),
+        _close,
+    ),
+]
