@@ -9,16 +9,19 @@ from gmpy2 import mpq
 
 from exactcr.arithmetic.convert import dyadic, magnitude
 from exactcr.arithmetic.errors import LimitError
-from exactcr.arithmetic.limits import PRECISION, WORK
+from exactcr.arithmetic.limits import PRECISION, WORK, limits
 from exactcr.arithmetic.nodes import Node
 from exactcr.arithmetic.precision import GUARD_BITS, ladder, working_precision
 
 T = TypeVar("T")
 
-# Word operations. An exact value this cheap is tried before any ball, ...
+# Word operations that count as no wait at all.
 CHEAP = 5_000_000
-# ... and one this cheap after two balls have failed, since that suggests a tie or a zero.
-_AFFORDABLE = 2_000_000_000
+# The most that an exact value may cost to be tried before the first, second and later balls: a
+# ball that fails again and again suggests a tie or a zero.
+_EXACT_BUDGETS = (30_000, CHEAP, 2_000_000_000)
+# From the third ball on the value may be a zero that no ball decides, so less work is risked.
+_SPECULATIVE_SHARE = 20
 
 
 class Undecided(LimitError):
@@ -27,7 +30,7 @@ class Undecided(LimitError):
     def __init__(self, ball: arb, bits: int) -> None:
         super().__init__(
             f"a value in {ball.str(10)} is too close to call at {bits} bits; it may be an exact "
-            f"tie, or the limit '{PRECISION.name}' may need raising"
+            f"tie, or the limits '{PRECISION.name}' and '{WORK.name}' may need raising"
         )
         self.ball, self.bits = ball, bits
 
@@ -39,16 +42,25 @@ def decide(
     node: Node, bits: int, on_ball: Callable[[arb, int], T | None], on_rational: Callable[[mpq], T]
 ) -> T:
     """Climb the ladder from `bits` until `on_ball` answers or the exact value is cheaper."""
+    last = None
     for rung, precision in enumerate(ladder(bits)):
-        affordable = node.value is not None or node.cost <= (CHEAP if rung < 2 else _AFFORDABLE)
+        affordable = node.value is not None or node.cost <= _EXACT_BUDGETS[min(rung, 2)]
         if affordable and (value := node.exact()) is not None:
             return on_rational(value)
-        ball = node.ball(precision)
-        if (answer := on_ball(ball, precision)) is not None:
+        if rung < 2:
+            last = node.ball(precision), precision
+        else:
+            try:
+                with limits(work=WORK.value // _SPECULATIVE_SHARE):
+                    last = node.ball(precision), precision
+            except LimitError:
+                break
+        if (answer := on_ball(*last)) is not None:
             return answer
     if node.cost <= WORK.value and (value := node.exact()) is not None:
         return on_rational(value)
-    raise Undecided(ball, precision)
+    assert last is not None
+    raise Undecided(*last)
 
 
 def sign_of_ball(ball: arb, _bits: int) -> int | None:

@@ -36,7 +36,7 @@ def rational(value: Any, name: str) -> mpq:
     elif type(value).__name__ in ("fmpz", "fmpq"):
         exact = mpq(int(value.numerator), int(value.denominator))
     else:
-        exact = None
+        exact = value.rational() if hasattr(value, "cheap_rational") else None  # a Real
     if exact is None:
         raise InputError(f"{name} must be a number such as 3, 0.69 or 2/3, not {quoted(value)}")
     return exact

@@ -51,7 +51,7 @@ def _exact(function: Callable[..., Any], operands: tuple[Node, ...]) -> mpq | No
     return function(*values)
 
 
-def _total(*terms: Any) -> Any:
+def pairwise_sum(*terms: Any) -> Any:
     """Pairwise, so that exact terms of equal size meet."""
     while len(terms) > 1:
         pairs = map(operator.add, terms[::2], terms[1::2])
@@ -125,7 +125,7 @@ SUBTRACT = Operation(operator.sub, operator.sub)
 MULTIPLY = Operation(operator.mul, operator.mul)
 DIVIDE = Operation(operator.truediv, _quotient)
 POWER = Operation(_ball_power, _rational_power)
-SUM = Operation(_total, _total)
+SUM = Operation(pairwise_sum, pairwise_sum)
 ABS = Operation(abs, abs)
 MAX = Operation(partial(_ball_method, "max"), max)
 MIN = Operation(partial(_ball_method, "min"), min)

@@ -190,6 +190,11 @@ class Real:
             WORK.check(self._node.cost, "the exact value", "ask for digits instead")
         return self._node.exact()
 
+    @property
+    def exact_cost(self) -> float:
+        """Roughly the word operations of `exact()`; infinite if it is sure to return None."""
+        return self._node.cost if self._node.may_be_rational else math.inf
+
     def cheap_rational(self) -> mpq | None:
         """`rational()` if that takes milliseconds at most, else None."""
         return self._node.exact() if self._node.cost <= CHEAP else None

@@ -1,6 +1,5 @@
 """The `exactcr` command. One module a command group; no mathematics."""
 
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -13,6 +12,8 @@ from exactcr.arithmetic.errors import InputError
 
 # Command -> the module whose `register(app)` adds it. Only the one asked for is imported.
 _MODULES: dict[str, str] = {
+    "stirling": "stirling",
+    "plant": "plant",
     "counts": "counts",
 }
 
@@ -53,7 +54,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     try:
         status = _application(words[0])(words, prog_name="exactcr", standalone_mode=False)
-        sys.stdout.flush()
     except InputError as error:
         return _refuse(str(error))
     except typer.TyperException as error:
@@ -63,10 +63,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _refuse("the machine ran out of memory; try a smaller input or fewer digits")
     except (KeyboardInterrupt, typer.Abort):
         return 130
-    except BrokenPipeError:
-        # Otherwise the interpreter would complain when it flushes the pipe on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
     return status if isinstance(status, int) else 0
 
 

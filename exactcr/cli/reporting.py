@@ -1,6 +1,7 @@
 """The options that every reporting command shares, and the writing of its report."""
 
 import inspect
+import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -17,7 +18,7 @@ from exactcr.arithmetic.results import Record
 from exactcr.cli.progress import progress_bars
 from exactcr.io.files import check_writable, write_atomically
 from exactcr.io.render import to_latex, to_text
-from exactcr.io.rows import Row, to_csv, to_json, to_rows
+from exactcr.io.rows import Row, refuse_if_all_left_out, to_csv, to_json, to_rows
 from exactcr.io.tables import Layout, Table, arrange
 
 FORMATS = ("table", "json", "csv", "latex")
@@ -39,7 +40,7 @@ class Style:
     output: Path | None
 
     def rows(self, records: Iterable[Record]) -> list[Row]:
-        return to_rows(list(records), self.digits, self.exact)
+        return to_rows(records, self.digits, self.exact)
 
 
 @dataclass
@@ -52,6 +53,7 @@ class Report:
     heading: Sequence[str] = ()
     tables: list[Table] | None = None
     status: int = 0
+    spent_files: Sequence[Path] = ()  # to remove once the report is safely written
 
 
 def _common_options(
@@ -109,7 +111,10 @@ def reporting(
                     for name, bundle in reversed(bundles.items()):  # the cheap checks first
                         options[name] = bundle(**{key: options.pop(key) for key in shared[name]})
                     report = command(**options)
+                refuse_if_all_left_out(report.rows)
                 write(_formatted(report, options["style"]), options["style"].output)
+            for path in report.spent_files:
+                path.unlink(missing_ok=True)
             return report.status
 
         keyword = inspect.Parameter.KEYWORD_ONLY
@@ -148,4 +153,12 @@ def write(text: str, output: Path | None) -> None:
         write_atomically(output, text)
         return
     encoding = sys.stdout.encoding or "utf-8"
-    sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+    try:
+        sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        sys.stdout.flush()
+    except OSError as error:
+        # Otherwise the interpreter would complain when it flushes again on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise typer.Exit(141) from None
+        raise InputError(f"cannot write the output: {error.strerror}") from None

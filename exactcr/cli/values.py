@@ -1,16 +1,11 @@
-"""Lists, ranges and grids of option values."""
+"""Lists and ranges of option values."""
 
-import itertools
-import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection
 
 from exactcr.arithmetic import inputs
 from exactcr.arithmetic.convert import input_text
 from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.arithmetic.limits import GRID_POINTS
-
-LIST_HELP = "a list (10,25) or a range (START:STOP[:STEP], with both ends) spans a grid"
 
 
 def numbers(text: str, name: str) -> list[str]:
@@ -40,10 +35,3 @@ def names(text: str, name: str, options: Collection[str]) -> list[str]:
     """A comma-separated choice among `options`."""
     chosen = (inputs.choice(item.strip().lower(), name, options) for item in text.split(","))
     return list(dict.fromkeys(chosen))
-
-
-def grid(axes: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
-    """Every combination, with the last axis moving fastest."""
-    GRID_POINTS.check(math.prod(map(len, axes.values())), "the grid", "split it")
-    for point in itertools.product(*axes.values()):
-        yield dict(zip(axes, point, strict=True))

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from exactcr.arithmetic.convert import height, rational_text
@@ -17,6 +17,8 @@ RESULT_FIELDS = ("estimator", "quantity", "decimal", "exact", "note")
 
 # A rational of at most this many characters is written out without --exact.
 _SHORT_RATIONAL = 40
+
+_LEFT_OUT = "left out: "
 
 _PLAIN_NUMBER = re.compile(r"-?(inf|\d+(\.\d+)?(e[+-]\d+)?(/\d+)?)", re.ASCII)
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -41,21 +43,31 @@ def to_row(record: Record, digits: int = 10, exact: bool = False) -> Row:
     return _row(record, decimal, fraction, "; ".join(dict.fromkeys(filter(None, notes))) or None)
 
 
-def to_rows(records: Sequence[Record], digits: int = 10, exact: bool = False) -> list[Row]:
-    """The rows of one result. A quantity past a limit is left out with a note.
-
-    The `LimitError` is raised after all if no finite value is left to report.
-    """
-    rows, refusals = [], []
+def to_rows(records: Iterable[Record], digits: int = 10, exact: bool = False) -> list[Row]:
+    """`to_row` of each. A quantity past a limit is left out with a note."""
+    rows = []
     for record in records:
         try:
             rows.append(to_row(record, digits, exact))
         except LimitError as error:
-            refusals.append(error)
-            rows.append(_row(record, None, None, f"left out: {error}"))
-    if refusals and len(refusals) == sum(record.value.is_finite for record in records):
-        raise refusals[0]
+            rows.append(_row(record, None, None, f"{_LEFT_OUT}{error}"))
     return rows
+
+
+def _refusals(rows: Sequence[Row]) -> list[str]:
+    notes = (row.get("note") or "" for row in rows)
+    return [note.removeprefix(_LEFT_OUT) for note in notes if note.startswith(_LEFT_OUT)]
+
+
+def has_left_out(rows: Sequence[Row]) -> bool:
+    return bool(_refusals(rows))
+
+
+def refuse_if_all_left_out(rows: Sequence[Row]) -> None:
+    """Raise the limit that was met, if it has left nothing worth reporting."""
+    reported = (row for row in rows if row.get("decimal") and row["quantity"] != "p-excluded")
+    if (refusals := _refusals(rows)) and not any(reported):
+        raise LimitError(refusals[0])
 
 
 def _row(record: Record, decimal: str | None, exact: str | None, note: str | None) -> Row:

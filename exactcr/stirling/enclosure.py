@@ -1,14 +1,19 @@
 """The dispatcher for balls around S(n, k; r)."""
 
 import math
+from functools import partial
 
 from flint import arb
 from gmpy2 import mpq
 
+from exactcr.arithmetic.cache import CACHE, bytes_of_balls
 from exactcr.arithmetic.convert import to_ball
 from exactcr.arithmetic.limits import WORK
 from exactcr.arithmetic.precision import GUARD_BITS, working_precision
 from exactcr.stirling import contour, defining_sum, exact
+
+# Neighbouring values are best computed in runs of this many.
+RUN = 256
 
 
 def ball(n: int, k: int, r: mpq, bits: int) -> arb:
@@ -45,6 +50,17 @@ def window(n: int, first: int, last: int, r: mpq, bits: int) -> list[arb]:
         *contour.window(n, start, stop - start, r, bits),
         *(ball(n, k, r, bits) for k in range(stop, last + 1)),
     ]
+
+
+def run(n: int, first: int, last: int, r: mpq, bits: int) -> list[arb]:
+    """A `window` that is remembered, and in which each ball is sure to have `bits` good bits."""
+
+    def compute(extra: int = 8) -> list[arb]:
+        balls = window(n, first, last, r, bits + extra)
+        accurate = min(ball.rel_accuracy_bits() for ball in balls) >= bits
+        return balls if accurate else compute(2 * extra + 48)
+
+    return CACHE.get(("stirling", n, first, last, r, bits), compute, partial(bytes_of_balls, bits))
 
 
 def _terms_needed(n: int, k: int, r: mpq, bits: int) -> int | None:

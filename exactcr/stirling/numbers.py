@@ -3,6 +3,7 @@
 from fractions import Fraction
 from functools import partial
 
+from flint import arb
 from gmpy2 import mpq
 
 from exactcr.arithmetic import inputs
@@ -58,6 +59,25 @@ def real(n: int, k: int, r: mpq) -> Real:
     return Real.deferred(
         partial(enclosure.ball, n, k, r), partial(exact.value, n, k, r), exact.cost(n, k, r)
     )
+
+
+def real_row(n: int, r: mpq, exactly: bool) -> list[Real]:
+    """A whole row; from one exact row if that is wanted or cheap, else from runs of balls."""
+    if exactly or exact.row_cost(n, r, n) < 50_000 * n:
+        return [Real(value) for value in exact.row(n, r)]
+    if r < 0:
+        return [real(n, k, r) for k in range(n + 1)]
+    return [
+        Real.deferred(
+            partial(_from_run, n, k, r), partial(exact.value, n, k, r), exact.cost(n, k, r)
+        )
+        for k in range(n + 1)
+    ]
+
+
+def _from_run(n: int, k: int, r: mpq, bits: int) -> arb:
+    first = k - k % enclosure.RUN
+    return enclosure.run(n, first, min(first + enclosure.RUN - 1, n), r, bits)[k - first]
 
 
 def _plain(value: mpq, r: mpq) -> int | Fraction:

@@ -9,7 +9,7 @@ from exactcr import InputError, LimitError, Real
 from exactcr.arithmetic.results import Record
 from exactcr.io.files import write_atomically
 from exactcr.io.render import to_latex, to_text
-from exactcr.io.rows import to_csv, to_json, to_row, to_rows
+from exactcr.io.rows import refuse_if_all_left_out, to_csv, to_json, to_row, to_rows
 from exactcr.io.tables import Layout, arrange
 
 
@@ -38,8 +38,9 @@ def test_a_costly_quantity_is_left_out_unless_nothing_else_remains():
     cheap, left_out = to_rows([record(1), costly], exact=True)
     assert cheap["exact"] == "1"
     assert left_out["note"].startswith("left out")
-    with pytest.raises(LimitError):
-        to_rows([costly], exact=True)
+    refuse_if_all_left_out([cheap, left_out])
+    with pytest.raises(LimitError, match="limit"):
+        refuse_if_all_left_out([left_out])
 
 
 @pytest.mark.parametrize("name", ["=1+1", "@SUM(A1)", "-2+3", "+x", " =1", "\tx"])

@@ -1,0 +1,138 @@
+"""Stirling numbers and the unbiased estimate, against FLINT and plain gmpy2."""
+
+import operator
+from decimal import Context, Decimal
+from functools import partial
+
+from benchmarks.harness import Job
+
+_PRIME = 2**61 - 1
+
+
+def _residue(value):
+    return int(value % _PRIME)
+
+
+def ours(n, k, r):
+    from exactcr import stirling2
+
+    return lambda: _residue(stirling2(n, k, r))
+
+
+def flint_central(n, k):
+    from flint import fmpz
+
+    return lambda: _residue(fmpz.stirling_s2(n, k))
+
+
+def _alternating_sum(n, k, r):
+    from gmpy2 import divexact, fac, mpz
+
+    total, binomial = mpz(0), mpz(1)
+    for j in range(k + 1):
+        total = binomial * mpz(j + r) ** n - total
+        binomial = divexact(binomial * (k - j), j + 1)
+    return divexact(total, fac(k))
+
+
+def alternating_sum(n, k, r):
+    import gmpy2  # noqa: F401
+
+    return lambda: _residue(_alternating_sum(n, k, r))
+
+
+def our_row(n, r):
+    from exactcr import stirling2_row
+
+    return lambda: _residue(sum(stirling2_row(n, r)))
+
+
+def recurrence_row(n, r):
+    from gmpy2 import mpz
+
+    def work():
+        row = [mpz(1)]
+        for _ in range(n):
+            pairs = zip([*row, 0], [0, *row], strict=True)
+            row = [factor * same + left for factor, (same, left) in enumerate(pairs, r)]
+        return _residue(sum(row))
+
+    return work
+
+
+def our_estimate(x, z, r):
+    from exactcr import plant
+
+    return lambda: Decimal(plant.estimate(x, z, r).size.decimal(30))
+
+
+def two_sums(x, z, r):
+    import gmpy2  # noqa: F401
+
+    def work():
+        scaled = _alternating_sum(z, x - 1, r) * 10**40 // _alternating_sum(z, x, r)
+        return Context(30).divide(int(scaled) + x * 10**40, 10**40)
+
+    return work
+
+
+def _same_shape(large, small):
+    """The estimates scale with z, apart from the effect of the plants."""
+    return abs(large / 10**8 / small - 1) < Decimal("0.01")
+
+
+def _shifted(shifted, _central):
+    return shifted == _residue(_alternating_sum(10000, 5000, 25))
+
+
+JOBS = [
+    Job(
+        "S(10000, 5000)",
+        partial(ours, 10000, 5000, 0),
+        "python-flint",
+        partial(flint_central, 10000, 5000),
+        operator.eq,
+        target=0.9,
+    ),
+    Job(
+        "S(10000, 5000; 25)",
+        partial(ours, 10000, 5000, 25),
+        "alternating sum, gmpy2",
+        partial(alternating_sum, 10000, 5000, 25),
+        operator.eq,
+        target=3,
+    ),
+    Job(
+        "S(10000, 5000; 25)",
+        partial(ours, 10000, 5000, 25),
+        "python-flint at r = 0",
+        partial(flint_central, 10000, 5000),
+        _shifted,
+        target=1,
+    ),
+    Job(
+        "row 4000, r = 25",
+        partial(our_row, 4000, 25),
+        "recurrence, gmpy2",
+        partial(recurrence_row, 4000, 25),
+        operator.eq,
+        target=10,
+    ),
+    Job(
+        "Ñ(5000, 10000; 100), 30 digits",
+        partial(our_estimate, 5000, 10000, 100),
+        "two alternating sums",
+        partial(two_sums, 5000, 10000, 100),
+        operator.eq,
+        target=200,
+        larger=partial(our_estimate, 50000, 100000, 100),
+    ),
+    Job(
+        "Ñ at z = 10^12, 30 digits",
+        partial(our_estimate, 5 * 10**11, 10**12, 100),
+        "itself at z = 10^4",
+        partial(our_estimate, 5000, 10000, 100),
+        _same_shape,
+        target=1 / 3,
+    ),
+]

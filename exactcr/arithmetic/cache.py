@@ -1,0 +1,43 @@
+"""A memory of large intermediate results, limited by their size and not their number."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Sized
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class SizedCache:
+    """Forgets the least recently used values once they pass `budget` bytes."""
+
+    def __init__(self, budget: int) -> None:
+        self._budget, self._used = budget, 0
+        self._entries: OrderedDict[tuple[Any, ...], tuple[Any, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: tuple[Any, ...], compute: Callable[[], T], size: Callable[[T], int]) -> T:
+        with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return self._entries[key][0]  # type: ignore[no-any-return]
+        value = compute()
+        with self._lock:
+            if key not in self._entries:
+                self._entries[key] = value, size(value)
+                self._used += self._entries[key][1]
+            while self._used > self._budget and len(self._entries) > 1:
+                self._used -= self._entries.popitem(last=False)[1][1]
+        return value
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+            self._used = 0
+
+
+def bytes_of_balls(bits: int, balls: Sized) -> int:
+    return len(balls) * (120 + bits // 4)
+
+
+CACHE = SizedCache(256 * 2**20)

@@ -1,0 +1,100 @@
+"""The options of a command that spans a grid, and the running of that grid."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+from exactcr.arithmetic import inputs
+from exactcr.arithmetic.errors import InputError, quoted
+from exactcr.arithmetic.results import Record
+from exactcr.cli.reporting import Report, Style
+from exactcr.grids.running import run
+from exactcr.io.journal import Journal
+from exactcr.io.rows import Row, has_left_out, to_rows
+from exactcr.io.tables import Layout
+
+# A module's function from a point (option values that JSON can hold) to its lazy records.
+Task = Callable[[dict[str, Any]], list[Record]]
+
+_CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Runner:
+    scheduler: str | None
+    jobs: int | None
+    resume: bool
+
+    def report(
+        self, style: Style, task: Task, points: Sequence[dict[str, Any]], layout: Layout
+    ) -> Report:
+        if self.resume and style.output is None:
+            raise InputError("--resume needs the --output FILE of the run that was stopped")
+        on_disk = style.output is not None and (style.output.is_file() or not style.output.exists())
+        journal = Journal(style.output) if style.output and on_disk else None
+        setting = {"task": task.__module__, "digits": style.digits, "exact": style.exact}
+        known = [
+            journal.rows_of(setting | point) if journal and self.resume else None
+            for point in points
+        ]
+        missing = [point for point, rows in zip(points, known, strict=True) if rows is None]
+        if self.resume:
+            done = len(points) - len(missing)
+            print(f"exactcr: {done} of {len(points)} points were already done", file=sys.stderr)
+
+        def finished(index: int, rows: list[Row]) -> None:
+            if journal and not has_left_out(rows):  # a later run may have higher limits
+                journal.add(setting | missing[index], rows)
+
+        with _executor(self.scheduler) as executor:
+            work = partial(_rows, task, style.digits, style.exact)
+            fresh = iter(run(work, missing, executor, self.jobs, finished))
+        rows = [row for rows in known for row in (next(fresh) if rows is None else rows)]
+        return Report(rows, layout, spent_files=[journal.path] if journal else [])
+
+
+def _rows(task: Task, digits: int, exact: bool, point: dict[str, Any]) -> list[Row]:
+    return to_rows(task(point), digits, exact)
+
+
+@contextmanager
+def _executor(scheduler: str | None) -> Iterator[Executor | None]:
+    if scheduler is None:
+        yield None
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask; install exactcr with its extra 'dask'") from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {quoted(scheduler)}: {error}") from None
+    with client:
+        try:
+            yield client.get_executor(pure=False)
+        except (dask.KilledWorker, dask.CancelledError, ImportError, OSError) as error:
+            cause = " ".join(str(error).split())[:200]
+            raise InputError(f"the cluster could not finish the grid: {cause}") from None
+
+
+def grid_options(
+    jobs: Annotated[
+        str | None,
+        typer.Option(metavar="N", help="Local processes; by default one a core, once that pays."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the grid on this Dask cluster.")
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Do only what a stopped run with --output left.")
+    ] = False,
+) -> Runner:
+    return Runner(scheduler, None if jobs is None else inputs.count(jobs, "jobs", 1), resume)

@@ -1,0 +1,178 @@
+"""Apply a function to many tasks, and hand over each result as soon as it is ready."""
+
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, as_completed
+from contextlib import suppress
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+from exactcr.arithmetic.limits import limits, overrides
+from exactcr.arithmetic.progress import tracked
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+# A worker takes about this long to start, so a grid that ends sooner gets none.
+_PATIENCE_SECONDS = 0.4
+# Quick tasks go to a worker in batches of about this length.
+_BATCH_SECONDS = 0.1
+# A worker whose parent was killed ends after this long without work.
+_IDLE_SECONDS = 10
+
+
+def run(
+    function: Callable[[T], R],
+    tasks: Sequence[T],
+    executor: Executor | None = None,
+    jobs: int | None = None,
+    finished: Callable[[int, R], None] = lambda index, result: None,
+) -> list[R]:
+    """The results in the order of the tasks; `finished(index, result)` hears of each at once.
+
+    Without an executor, this process works, and is joined by others (up to `jobs` in all, by
+    default one a core) if the work lasts.
+    """
+    remote = partial(_run_batch, function, overrides())
+    results: dict[int, R] = {}
+    lock = threading.Lock()
+
+    def record(index: int, result: R) -> None:
+        with lock:
+            results[index] = result
+            finished(index, result)
+
+    if executor is not None:
+        steps = _on_executor(remote, tasks, executor, record)
+    else:
+        steps = _LocalRun(function, remote, tasks, record, jobs).steps()
+    for _ in tracked(steps, len(tasks), "Grid points"):
+        pass
+    return [results[index] for index in range(len(tasks))]
+
+
+def _run_batch(function: Callable[[T], R], changed: dict[str, int], batch: list[T]) -> list[R]:
+    with limits(**changed):
+        return [function(task) for task in batch]
+
+
+def _on_executor(
+    remote: Callable[[list[T]], list[R]],
+    tasks: Sequence[T],
+    executor: Executor,
+    record: Callable[[int, R], None],
+) -> Iterator[None]:
+    futures: dict[Future[list[R]], int] = {}
+    try:
+        for index, task in enumerate(tasks):
+            futures[executor.submit(remote, [task])] = index
+        for future in as_completed(futures):
+            record(futures[future], future.result()[0])
+            yield
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+class _LocalRun(Generic[T, R]):
+    """This process takes tasks from the front and workers from the back, so that neighbours,
+    which share work, stay together. Whatever a worker fails at, this process does itself."""
+
+    def __init__(
+        self,
+        function: Callable[[T], R],
+        remote: Callable[[list[T]], list[R]],
+        tasks: Sequence[T],
+        record: Callable[[int, R], None],
+        jobs: int | None,
+    ) -> None:
+        self._function, self._remote, self._tasks = function, remote, tasks
+        self._record, self._jobs = record, jobs
+        self._waiting = deque(range(len(tasks)))
+        self._done = 0
+        self._changed = threading.Condition()
+        self._over = threading.Event()
+
+    def steps(self) -> Iterator[None]:
+        """Do the work, yielding once for each finished task."""
+        recruiter = threading.Thread(target=self._recruit, daemon=True)
+        if len(self._tasks) > 1 and self._jobs != 1:
+            recruiter.start()
+        try:
+            reported = 0
+            while reported < len(self._tasks):
+                with self._changed:
+                    self._changed.wait_for(partial(self._has_news, reported))
+                    index = self._waiting.popleft() if self._waiting else None
+                if index is not None:
+                    self._finish(index, self._function(self._tasks[index]))
+                while reported < self._done:
+                    reported += 1
+                    yield
+        finally:
+            self._over.set()
+            if recruiter.is_alive():
+                recruiter.join()
+
+    def _has_news(self, reported: int) -> bool:
+        return bool(self._waiting) or self._done > reported
+
+    def _finish(self, index: int, result: R) -> None:
+        self._record(index, result)
+        with self._changed:
+            self._done += 1
+            self._changed.notify()
+
+    def _recruit(self) -> None:
+        started = time.monotonic()
+        while not self._over.wait(_PATIENCE_SECONDS):
+            pace = (time.monotonic() - started) / max(self._done, 0.5)
+            if pace * len(self._waiting) > 2 * _PATIENCE_SECONDS:
+                with suppress(OSError):  # where processes cannot be started, this one suffices
+                    self._employ_workers()
+                return
+
+    def _employ_workers(self) -> None:
+        import loky
+
+        count = min((self._jobs or loky.cpu_count()) - 1, len(self._waiting))
+        if hasattr(signal, "pthread_sigmask"):  # inherited, so Ctrl-C reaches only the main thread
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        single_threaded = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+        pools = [
+            loky.ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, env=single_threaded)
+            for _ in range(count)
+        ]
+        feeders = [threading.Thread(target=self._feed, args=(pool,), daemon=True) for pool in pools]
+        for feeder in feeders:
+            feeder.start()
+        self._over.wait()
+        for pool in pools:
+            pool.shutdown(kill_workers=True)
+        for feeder in feeders:
+            feeder.join()
+
+    def _feed(self, pool: Any) -> None:
+        batch: list[int] = []
+        try:
+            pool.submit(self._remote, []).result()  # take no task until the worker has started
+            size = 1
+            while batch := self._take(size):
+                started = time.monotonic()
+                results = pool.submit(self._remote, [self._tasks[i] for i in batch]).result()
+                pace = (time.monotonic() - started) / len(batch)
+                size = min(2 * size, int(_BATCH_SECONDS / max(pace, 1e-6)) + 1)
+                for result in results:
+                    self._finish(batch[0], result)
+                    del batch[0]
+        except Exception:  # a lost worker, or the task's own error, which is then raised at home
+            with self._changed:
+                self._waiting.extend(batch)
+                self._changed.notify()
+
+    def _take(self, size: int) -> list[int]:
+        with self._changed:
+            return [self._waiting.pop() for _ in range(min(size, (len(self._waiting) + 1) // 2))]

@@ -1,0 +1,1 @@
+"""What the papers print, one module a paper."""
