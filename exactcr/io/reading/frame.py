@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, filterfalse
 from operator import itemgetter
 from typing import TypeAlias
 
 from exactcr.arithmetic import inputs
 from exactcr.arithmetic.errors import InputError, quoted
-from exactcr.io.reading.cells import CellError, is_missing, is_number, whole_numbers
+from exactcr.io.reading.cells import MISSING, CellError, is_missing, is_number, whole_numbers
 from exactcr.io.reading.heading import Opening
 from exactcr.io.reading.names import Role, key, role_of
 from exactcr.io.reading.table import Table
@@ -20,7 +20,7 @@ from exactcr.io.reading.text import SPACE, Batch
 Name: TypeAlias = str | int
 
 # A layout is recognised from the first rows; every later row is then checked against it.
-_HEAD_ROWS, _HEAD_CELLS, _LEAST_HEAD_ROWS = 1000, 100_000, 40
+_HEAD_ROWS, _HEAD_CELLS, _LEAST_HEAD_ROWS = 1000, 40_000, 8
 _COMMENT = re.compile(r"#+[^\W\d]* \D|#$")
 # In the first cells of a batch, each after a line end: a row that may be no data.
 _UNUSUAL = re.compile(r"\n(?:[\s#]|total|sum|grand|sub|.*: )", re.IGNORECASE)
@@ -40,11 +40,11 @@ class Column:
 
     @cached_property
     def values(self) -> set[str]:
-        return {cell for cell in set(self.head) if not is_missing(cell)}
+        return {cell for cell in set(self.head) if cell.lower() not in MISSING}
 
     @cached_property
     def numeric(self) -> bool:
-        words = {cell for cell in self.values if not is_number(cell)}
+        words = set(filterfalse(is_number, self.values))
         if not words:
             return bool(self.values)
         return 2 * sum(map(words.__contains__, self.head)) <= sum(
@@ -65,7 +65,10 @@ def listed(columns: Sequence[Column]) -> str:
 
 
 class Frame:
-    """`columns` leaves out blank and ignored columns, and `row_names` (R's, or pandas' index)."""
+    """The data begin on line `start`, with `width` cells a row.
+
+    `columns` leaves out blank and ignored columns, and `row_names` (R's, or pandas' index).
+    """
 
     def __init__(
         self,
@@ -90,10 +93,10 @@ class Frame:
             lines = f"line {first} was" if title == 1 else f"lines {first} to {last} were"
             self.note(f"{lines} taken as a title: {quoted(' '.join(head[0][1]).strip())}")
         self.has_header = opening.is_header(title) if header is None else header
-        self._start = head[title][0] + self.has_header
+        self.start = head[title][0] + self.has_header
         names = self._names([row for _, row in head[title:]])
-        self._width, self._blank = len(names), list[int]()
-        self._label = 0
+        self.width, self._blank = len(names), list[int]()
+        self._labels = [0]
         body = self._checked(head[title + self.has_header :], [])[1]
         if not body:
             raise self.error(None, "there is a header but no data")
@@ -105,7 +108,7 @@ class Frame:
         unnamed = re.fullmatch(r"|unnamed: 0|\.\.\.1|row\.?names", self.columns[0].name.lower())
         if self.has_header and unnamed and len(self.columns) > 1:
             self.row_names = self.columns.pop(0)
-        self._label = self.columns[0].index
+        self._labels = [c.index for c in (self.row_names, self.columns[0]) if c]
         if isinstance(ignore, str) and not any(c.name == ignore for c in self._all):
             ignore = ignore.split(",")
         for name in [ignore] if isinstance(ignore, str | int) else ignore:
@@ -169,19 +172,21 @@ class Frame:
         """The data rows, all of the full width. Cells may still have padding."""
         footer: list[tuple[int, str]] = []
         for lines, rows in self.table.batches():
-            if not rows or lines[-1] < self._start:
+            if not rows or lines[-1] < self.start:
                 continue
-            if lines[0] < self._start or footer or not self._is_plain(rows):
+            if lines[0] < self.start or footer or not self.is_plain(rows):
                 lines, rows = self._checked(zip(lines, rows, strict=True), footer)
             if rows:
                 yield lines, rows
 
-    def _is_plain(self, rows: list[list[str]]) -> bool:
-        if set(map(len, rows)) != {self._width}:
+    def is_plain(self, rows: list[list[str]]) -> bool:
+        """Whether these rows surely hold no blank row, comment, total or stray cell."""
+        if set(map(len, rows)) != {self.width}:
             return False
         if any(any(map(itemgetter(j), rows)) for j in self._blank):
             return False
-        return not _UNUSUAL.search("\n" + "\n".join(map(itemgetter(self._label), rows)) + "\n")
+        labels = (map(itemgetter(j), rows) for j in self._labels)
+        return not _UNUSUAL.search("\n" + "\n".join(chain(*labels)) + "\n")
 
     def _checked(
         self, rows: Iterable[tuple[int, list[str]]], footer: list[tuple[int, str]]
@@ -190,9 +195,9 @@ class Frame:
         for line, raw in rows:
             row = list(map(str.strip, raw))
             filled = list(filter(None, row))
-            if line < self._start or not filled:
+            if line < self.start or not filled:
                 continue
-            lone = len(filled) == 1 < self._width - len(self._blank)
+            lone = len(filled) == 1 < self.width - len(self._blank)
             if _COMMENT.match(filled[0]) or (lone and re.match(r"#\D", filled[0])):
                 self.note("lines that start with # were taken as comments")
             elif self._is_footer(row, filled, lone):
@@ -210,27 +215,27 @@ class Frame:
         return lines, kept
 
     def _is_footer(self, row: list[str], filled: list[str], lone: bool) -> bool:
-        labels = filled[:1] + row[self._label : self._label + 1]
+        labels = filled[:1] + [row[j] for j in self._labels if j < len(row)]
         if any(role_of(label) & Role.TOTAL for label in labels if label[:1] in "TtSsGg"):
             return True
         return lone and (": " in filled[0] or (len(row) == 1 and filled[0].count(" ") > 1))
 
     def _fitted(self, line: int, row: list[str]) -> list[str]:
-        padded = row + [""] * (self._width - len(row))
-        for cell in filter(None, chain(row[self._width :], (padded[j] for j in self._blank))):
+        padded = row + [""] * (self.width - len(row))
+        for cell in filter(None, chain(row[self.width :], (padded[j] for j in self._blank))):
             raise self.error(
                 line,
-                f"{quoted(cell)} is outside the table's {self._width - len(self._blank)} "
+                f"{quoted(cell)} is outside the table's {self.width - len(self._blank)} "
                 "column(s); put quotes round a cell that holds the delimiter, or give "
                 "--delimiter, or --skip to pass over a title",
             )
-        if len(row) < self._width and self.table.delimiter == SPACE:
+        if len(row) < self.width and self.table.delimiter == SPACE:
             raise self.error(
                 line,
-                f"{quoted(' '.join(row))} has {len(row)} of {self._width} cells; write NA for a "
+                f"{quoted(' '.join(row))} has {len(row)} of {self.width} cells; write NA for a "
                 "missing one, or give --delimiter",
             )
-        return padded[: self._width]
+        return padded[: self.width]
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         for lines, rows in self.batches():

@@ -58,6 +58,8 @@ def key(name: str) -> str:
 @lru_cache(maxsize=1024)
 def role_of(name: str) -> Role:
     """Every part that a column of this name can play. A unit in brackets is passed over."""
+    if name[-1:].isdigit():
+        return Role.NONE
     role, word = Role.NONE, key(re.sub(r"\s+[(\[].*[)\]]$", "", name[:100]))
     if word.isalpha() and "%" not in name:
         for candidate, pattern in _COMPILED.items():

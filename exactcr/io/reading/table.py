@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import IO, Any, TypeAlias
 
@@ -25,14 +25,20 @@ class Table:
     """A file that can be gone through any number of times.
 
     `batches()` gives the rows as they stand, for speed. `delimiter` is None for a workbook.
-    `quotes_first` tells that the first cell is quoted, as R writes it.
+    `text` is a text file in UTF-8, from line `first_line` on.
     """
 
     name: str
     batches: Callable[[], Iterator[Batch]]
     delimiter: str | None
     notes: tuple[str, ...] = ()
-    quotes_first: bool = False
+    text: bytes = field(default=b"", repr=False)
+    first_line: int = 1
+
+    @property
+    def quotes_first(self) -> bool:
+        """Whether the first cell is quoted, as R writes it."""
+        return self.text.startswith(b'"')
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row that is not blank: its line number, and its cells without padding."""
@@ -89,7 +95,8 @@ def read_table(
         partial(text.batches, data, delimiter, name, skip + 1),
         delimiter,
         (note,) if guess else (),
-        data.startswith(b'"'),
+        data,
+        skip + 1,
     )
 
 

@@ -50,8 +50,10 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str | 
         data = re.sub("[\ufeff\u200b\u200e\u200f\u2060]", "", text).encode(errors="replace")
     if b"\0" in data:
         raise InputError(f"{name} is neither text nor a workbook; save it as CSV, xlsx or ods")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # Old DOS programs end a file with Ctrl-Z.
-    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").removesuffix(b"\x1a"), guess
+    return data.removesuffix(b"\x1a"), guess
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -101,14 +103,11 @@ def find_delimiter(data: bytes) -> str:
     """The delimiter that splits most of the first lines. The comma loses a tie: it is also a
     decimal mark, and common in text."""
     filled = lines_of(data)
-    lines = list(islice((line for line in filled if line.strip()), 100))
+    lines = list(islice((line[:2000] for line in filled if line.strip()), 100))
     lines = [line for line in lines if not line.startswith("# ")] or lines
 
     def rows(delimiter: str) -> list[list[str]]:
-        try:
-            return list(_split(lines, delimiter, strict=False))
-        except csv.Error:  # with the wrong delimiter, a long line is one oversized cell
-            return []
+        return [row for line in lines for row in _split([line], delimiter, strict=False)]
 
     def share(delimiter: str) -> float:
         split = rows(delimiter) if any(delimiter in line for line in lines) else []
@@ -139,15 +138,15 @@ def _is_spaced(rows: list[list[str]]) -> bool:
 
 def batches(data: bytes, delimiter: str, name: str, line: int) -> Iterator[Batch]:
     """Every row, blank ones included. The text starts on `line` of the file."""
-    if b'" ' in data and delimiter != SPACE:  # padding after a closing quote
+    if b'"' in data and b'" ' in data and delimiter != SPACE:  # padding after a closing quote
         data = re.sub(rb'" +(?=%s|\n|\Z)' % re.escape(delimiter.encode()), b'"', data)
     reader = _split(lines_of(data), delimiter, strict=True)
-    done = 0
+    done, size = 0, 8
     while True:
         rows: list[list[str]] = []
         try:
             # Few enough rows to die young, which spares the garbage collector.
-            rows.extend(islice(reader, 256))
+            rows.extend(islice(reader, size))
         except csv.Error as error:
             line += sum(1 + "".join(row).count("\n") for row in rows)
             fault = "a cell is too long to be data, or " if "limit" in str(error) else ""
@@ -162,6 +161,7 @@ def batches(data: bytes, delimiter: str, name: str, line: int) -> Iterator[Batch
         else:
             yield list(_starts(rows, line, delimiter, name)), rows
         line, done = line + taken, done + taken
+        size = min(256, 1 + 50_000 // (1 + len(rows[-1])))
 
 
 def _starts(rows: list[list[str]], line: int, delimiter: str, name: str) -> Iterator[int]:

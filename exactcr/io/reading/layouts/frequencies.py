@@ -131,7 +131,8 @@ def _long(request: Request, numeric: list[Column]) -> Reading:
 
 def _wide(request: Request, values: list[Column]) -> Reading:
     frame = request.frame
-    rest = [c for c in request.columns if c not in values]
+    taken = set(values)
+    rest = [c for c in request.columns if c not in taken]
     labels = [c for c in rest if c.role & (Role.SAMPLE | Role.ID) or not c.numeric] or [
         c for c in rest if c.distinct and not c.role & (Role.TOTAL | Role.FREQUENCY)
     ]

@@ -27,9 +27,6 @@ def _unclear(request: Request, *layouts: str, also: str = "") -> InputError:
 
 def recognise(request: Request) -> str:
     columns = request.columns
-    if not columns:
-        raise request.frame.error(None, "there is no column of counts or ids")
-    numbers = [c for c in columns if c.numeric and not c.role & _DESCRIBES]
     if request.column:
         return _of_column(request, request.column)
     if wide := frequencies.wide_columns(columns):
@@ -37,8 +34,13 @@ def recognise(request: Request) -> str:
             raise _unclear(request, "frequencies", "histories")
         if len(wide) > 1 or len(columns) == 1:
             return "frequencies"
+    # Only a table of species has hundreds of columns of counts; spare them the other tests.
+    counts = (c for c in columns if c.numeric and not c.role and not histories.is_binary(c))
+    if len(columns) > 200 and any(counts) and (layout := species_table.orientation(request)):
+        return layout
     if any(map(histories.holds_strings, columns)):
         return "histories"
+    numbers = [c for c in columns if c.numeric and not c.role & _DESCRIBES]
     if _is_frequency_table(request, numbers):
         return "frequencies"
     binary = [c for c in columns if not c.role & _DESCRIBES and histories.is_binary(c)]

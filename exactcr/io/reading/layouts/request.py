@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 from exactcr.counts.frequencies import Frequencies
@@ -25,7 +26,7 @@ class Request:
     separate: bool = False
     spelling: str | None = None
 
-    @property
+    @cached_property
     def columns(self) -> list[Column]:
         return [c for c in self.frame.columns if c is not self.group and c is not self.unit]
 

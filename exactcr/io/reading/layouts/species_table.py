@@ -2,17 +2,26 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from operator import itemgetter
+from typing import TypeAlias
 
 from exactcr.arithmetic.errors import quoted
+from exactcr.counts.frequencies import Frequencies
 from exactcr.io.reading.cells import is_number
 from exactcr.io.reading.frame import Column, Frame, listed
 from exactcr.io.reading.labels import sample_names
 from exactcr.io.reading.layouts.request import Reading, Request, Samples, from_tally, unused
 from exactcr.io.reading.names import Role
 
+# The names of the rows, and the frequencies of the samples.
+_Tallied: TypeAlias = tuple[list[str], list[Frequencies]]
+
+# The general reader does about a megabyte in the time that NumPy takes to be imported.
+FAST_FROM_BYTES = 1_000_000
+
 _LABEL = Role.SAMPLE | Role.TAXON | Role.ID
+_NOT_COUNTS = _LABEL | Role.COVARIATE | Role.TOTAL
 _SPECIES = re.compile(r"(spp?|species|z?otu|asv|taxon)[\W_]*(\d+|[\W_][a-z])", re.IGNORECASE)
 _SAMPLE = re.compile(r"(site|sample|plot|station|quadrat|transect)[\W_]*\w{1,4}", re.IGNORECASE)
 _LATIN = re.compile(r"[a-z]{3,}[ ._][a-z]{2,}(a|um|us|is|i|ae|ens|ans)", re.IGNORECASE)
@@ -24,7 +33,7 @@ def _most(pattern: re.Pattern[str], names: Collection[str]) -> bool:
 
 def _parts(request: Request) -> tuple[Column | None, list[Column]]:
     """The column that names the rows, and the columns of counts."""
-    columns = [c for c in request.columns if not c.role & (_LABEL | Role.COVARIATE | Role.TOTAL)]
+    columns = [c for c in request.columns if not (c.role and c.role & _NOT_COUNTS)]
     # A column with one number in it is taken for counts, so that its other cells are reported.
     counts = [c for c in columns if not c.values or any(map(is_number, c.values))]
     if counts and counts[0] is request.columns[0] and not counts[0].numeric:
@@ -76,17 +85,46 @@ def _cells(columns: Sequence[Column]) -> "itemgetter[slice] | itemgetter[tuple[i
     return itemgetter(*(c.index for c in columns))
 
 
-def _samples(
-    frame: Frame, names: Iterable[str], tallies: list[Counter[str]], columns: Sequence[Column]
-) -> Samples:
+def _fast(
+    frame: Frame, label: Column | None, columns: Sequence[Column], transposed: bool
+) -> _Tallied | None:
+    if len(frame.table.text) < FAST_FROM_BYTES:
+        return None
+    from exactcr.io.reading.block import integer_block, tallied
+
+    found = integer_block(frame, label, columns)
+    return found and (found[0], list(tallied(found[1].T if transposed else found[1])))
+
+
+def _by_row(frame: Frame, label: Column | None, columns: Sequence[Column]) -> _Tallied:
+    cells, names, tallies = _cells(columns), list[str](), list[Counter[str]]()
+    for _, row in frame.rows():
+        names.append(row[label.index].strip() if label else str(len(names) + 1))
+        tallies.append(Counter(cells(row)))
+    return names, _frequencies(frame, tallies, columns)
+
+
+def _by_column(frame: Frame, label: Column | None, columns: Sequence[Column]) -> _Tallied:
+    cells, names = _cells(columns), list[str]()
+    tallies: list[Counter[str]] = [Counter() for _ in columns]
+    for _, rows in frame.batches():
+        names += (row[label.index].strip() if label else "" for row in rows)
+        for tally, column in zip(tallies, zip(*map(cells, rows), strict=True), strict=True):
+            tally.update(column)
+    return names, _frequencies(frame, tallies, columns)
+
+
+def _frequencies(
+    frame: Frame, tallies: list[Counter[str]], columns: Sequence[Column]
+) -> list[Frequencies]:
     values = frame.counts(dict.fromkeys(cell for tally in tallies for cell in tally), columns)
-    samples: Samples = []
-    for name, tally in zip(names, tallies, strict=True):
+    found = []
+    for tally in tallies:
         counts: Counter[int] = Counter()
         for cell, times in tally.items():
             counts[values[cell]] += times
-        samples.append((name, from_tally(counts)))
-    return samples
+        found.append(from_tally(counts))
+    return found
 
 
 def _check_distinct(frame: Frame, label: Column, names: list[str], cure: str) -> None:
@@ -103,14 +141,11 @@ def read_rows(request: Request) -> Reading:
     if request.group or request.ungrouped:
         samples = _added_up(request, columns)
     else:
-        cells, names, tallies = _cells(columns), list[str](), list[Counter[str]]()
-        for _, row in frame.rows():
-            names.append(row[label.index].strip() if label else str(len(names) + 1))
-            tallies.append(Counter(cells(row)))
+        names, found = _fast(frame, label, columns, False) or _by_row(frame, label, columns)
         if label:
             _check_distinct(frame, label, names, "rename it, or give --group to add such rows up")
-        samples = _samples(frame, names, tallies, columns)
-    return samples, f"{len(samples):,} sample(s) in rows by {len(columns):,} species{rest}"
+        samples = list(zip(names, found, strict=True))
+    return samples, f"table of samples (rows) by species, {len(samples):,} x {len(columns):,}{rest}"
 
 
 def _added_up(request: Request, columns: list[Column]) -> Samples:
@@ -129,13 +164,13 @@ def read_columns(request: Request) -> Reading:
     if request.group or request.ungrouped:
         raise frame.error(None, "--group does not apply where each column is a sample")
     label, columns, rest = _checked_parts(request)
-    cells, species = _cells(columns), list[str]()
-    tallies: list[Counter[str]] = [Counter() for _ in columns]
-    for _, rows in frame.batches():
-        species += (row[label.index].strip() if label else "" for row in rows)
-        for tally, column in zip(tallies, zip(*map(cells, rows), strict=True), strict=True):
-            tally.update(column)
+    species, found = _fast(frame, label, columns, True) or _by_column(frame, label, columns)
     if label and not request.separate:
         _check_distinct(frame, label, species, "merge them, or give --unit none to keep both")
-    samples = _samples(frame, (c.name or str(c.index + 1) for c in columns), tallies, columns)
-    return samples, f"{len(samples):,} sample(s) in columns by {len(species):,} species{rest}"
+    samples: Samples = [
+        (c.name or str(c.index + 1), f) for c, f in zip(columns, found, strict=True)
+    ]
+    return (
+        samples,
+        f"table of species by samples (columns), {len(species):,} x {len(samples):,}{rest}",
+    )
