@@ -29,7 +29,7 @@ def _run(job: Job, repeats: int) -> bool:
         _seconds(ours.seconds),
         job.peer_name,
         _seconds(peer.seconds),
-        _against(f"{ratio:.3g}×", job.target and f"≥ {job.target:.2g}", ratio >= (job.target or 0)),
+        _against(f"{ratio:.3g}×", job.target and f"≥ {job.target:.3g}", ratio >= (job.target or 0)),
         _against(f"{ours.mebibytes:.0f}", cap and f"≤ {cap:g}", ours.mebibytes <= (cap or 0)),
         growth,
         "yes" if agrees else "NO",

@@ -76,9 +76,9 @@ def two_sums(x, z, r):
     return work
 
 
-def _same_shape(large, small):
-    """The estimates scale with z, apart from the effect of the plants."""
-    return abs(large / 10**8 / small - 1) < Decimal("0.01")
+def _solves_the_mean(size, _peer):
+    """Ñ is within O(1) of the N at which E X = x."""
+    return abs(size * (1 - (-(10**12) / (size + 100)).exp()) - 5 * 10**11) < 2
 
 
 def _shifted(shifted, _central):
@@ -132,7 +132,7 @@ JOBS = [
         partial(our_estimate, 5 * 10**11, 10**12, 100),
         "itself at z = 10^4",
         partial(our_estimate, 5000, 10000, 100),
-        _same_shape,
+        _solves_the_mean,
         target=1 / 3,
     ),
 ]
