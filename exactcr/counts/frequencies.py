@@ -207,12 +207,16 @@ class Frequencies:
         return f"counts of {quoted(self.pooled_from)} or more are pooled"
 
     def __str__(self) -> str:
+        last = self.classes[-1][0] if self.classes else 1
         # mpz prints numbers past the 4,300 digits at which int refuses.
-        if not self.pooled and (not self.classes or self.classes[-1][0] <= 2 * len(self.classes)):
-            last = self.classes[-1][0] if self.classes else 1
-            return ",".join(str(mpz(self[x])) for x in range(1, last + 1))
-        pool = [f"{mpz(self.pooled_from)}+:{mpz(self.pooled)}"] if self.pooled else []
-        return ",".join([f"{mpz(x)}:{mpz(f)}" for x, f in self.classes] + pool)
+        whole = mpz if max(self.n, self.pooled_from or last).bit_length() > 10_000 else int
+        if not self.pooled and last <= max(2 * len(self.classes), 1):
+            dense = [0] * last
+            for x, f in self.classes:
+                dense[x - 1] = whole(f)
+            return ",".join(map(str, dense))
+        pool = [f"{whole(self.pooled_from or 0)}+:{whole(self.pooled)}"] if self.pooled else []
+        return ",".join([f"{whole(x)}:{whole(f)}" for x, f in self.classes] + pool)
 
     def __repr__(self) -> str:
         occasions = "" if self.occasions is None else f", occasions={mpz(self.occasions)}"

@@ -2,24 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
 
-from exactcr.arithmetic import inputs
 from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.counts.frequencies import Frequencies
-from exactcr.io.reading.frame import Column, Frame, Name
-from exactcr.io.reading.layouts import abundances, frequencies, histories, log, species_table
-from exactcr.io.reading.layouts.recognise import recognise
-from exactcr.io.reading.layouts.request import Request
-from exactcr.io.reading.table import File, read_table
 
-_READERS = {
-    "frequencies": frequencies.read,
-    "abundances": abundances.read,
-    "samples-in-rows": species_table.read_rows,
-    "samples-in-columns": species_table.read_columns,
-    "histories": histories.read,
-    "log": log.read,
-}
+if TYPE_CHECKING:
+    from exactcr.io.reading.table import File
+
+# A column or a sheet, by name or by number from 1.
+Name: TypeAlias = str | int
 
 
 @dataclass(frozen=True)
@@ -46,7 +38,7 @@ class CountData:
 
 
 def read_counts(
-    file: File,
+    file: "File",
     *,
     layout: str | None = None,
     column: Name | None = None,
@@ -73,35 +65,12 @@ def read_counts(
     >>> data.layout, data.frequencies
     ('frequencies', Frequencies.parse('1:42,2:7,3+:2'))
     """
-    if layout is not None:
-        layout = inputs.choice(str(layout).lower(), "--layout", _READERS)
-    if spelling is not None:
-        inputs.choice(spelling, "--spelling", ("exact", "loose"))
+    # Imported here so that `import exactcr` does not pay for the readers.
+    from exactcr.io.reading.frame import Frame
+    from exactcr.io.reading.layouts.dispatch import read_layout
+    from exactcr.io.reading.table import read_table
+
     table = read_table(file, sheet=sheet, encoding=encoding, delimiter=delimiter, skip=skip)
     frame = Frame(table, header=header, ignore=ignore, decimal=decimal, missing=missing)
-
-    def find(name: Name | None, option: str) -> Column | None:
-        return None if name in (None, "none") else frame.find(name, option)
-
-    request = Request(
-        frame,
-        column=None if column is None else frame.find(column, "--column"),
-        group=find(group, "--group"),
-        ungrouped=group == "none",
-        unit=find(unit, "--unit"),
-        separate=unit == "none",
-        spelling=spelling,
-    )
-    if request.column and request.column in (request.group, request.unit):
-        raise InputError("--column must be another column than --group and --unit")
-    if not request.columns:
-        raise frame.error(None, "no column is left to hold the counts or ids")
-    layout = layout or recognise(request)
-    if request.unit and layout not in ("abundances", "log"):
-        raise InputError(f"--unit adds up abundances, and does not apply to the layout {layout}")
-    if request.column and layout.startswith("samples"):
-        raise InputError(f"--column does not apply to the layout {layout}; leave one of them out")
-    samples, description = _READERS[layout](request)
-    if not any(sample.n for _, sample in samples):
-        raise frame.error(None, f"no unit was seen (read as {description})")
+    layout, samples, description = read_layout(frame, layout, column, group, unit, spelling)
     return CountData(tuple(samples), layout, description, tuple(frame.notes))

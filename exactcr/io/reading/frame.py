@@ -7,17 +7,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, filterfalse
 from operator import itemgetter
-from typing import TypeAlias
 
 from exactcr.arithmetic import inputs
 from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.io.reading.cells import MISSING, CellError, is_missing, is_number, whole_numbers
+from exactcr.io.reading.counts import Name
 from exactcr.io.reading.heading import Opening
 from exactcr.io.reading.names import Role, key, role_of
 from exactcr.io.reading.table import Table
 from exactcr.io.reading.text import SPACE, Batch
-
-Name: TypeAlias = str | int
 
 # A layout is recognised from the first rows; every later row is then checked against it.
 _HEAD_ROWS, _HEAD_CELLS, _LEAST_HEAD_ROWS = 1000, 40_000, 8

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from exactcr.arithmetic import inputs
 from exactcr.arithmetic.errors import quoted
 from exactcr.io.reading.cells import MARKS, is_missing
-from exactcr.io.reading.frame import Column, Frame, Name, listed
+from exactcr.io.reading.counts import Name
+from exactcr.io.reading.frame import Column, Frame, listed
 from exactcr.io.reading.labels import check_ids, missing_ids, respellings
 from exactcr.io.reading.layouts.log import id_column
 from exactcr.io.reading.names import Role
