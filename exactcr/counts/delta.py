@@ -74,7 +74,7 @@ class Jet:
     def __mul__(self, other: Any) -> Jet:
         if not isinstance(other, Jet):
             return self._chain(self.primal * other, other)
-        return self * other.primal + other._chain(0, self.primal)
+        return self._chain(self.primal * other.primal, other.primal) + other._chain(0, self.primal)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -83,14 +83,14 @@ class Jet:
         return self * -1
 
     def __sub__(self, other: Any) -> Jet:
-        return self + -other
+        return self.__add__(-other)
 
     def __rsub__(self, other: Any) -> Jet:
-        return -self + other
+        return (-self).__add__(other)
 
     def __truediv__(self, other: Any) -> Jet:
-        # Dividing in the value's own type keeps the quotient of two ints from becoming a float.
-        return self * ((0 * self.primal + 1) / other if not isinstance(other, Jet) else 1 / other)
+        # 1 in the value's own type, since 1 over an int would be a float.
+        return self.__mul__((1 if isinstance(other, Jet) else 0 * self.primal + 1) / other)
 
     def __rtruediv__(self, other: Any) -> Jet:
         quotient = other / self.primal

@@ -188,6 +188,10 @@ def _fit(definition: Definition, values: dict[str, Any], formula: str | None) ->
     )
 
 
+def _if_rational(value: Any) -> Any:
+    return value.cheap_rational() if isinstance(value, Real) else value
+
+
 def _quantities(
     data: Frequencies,
     definition: Definition,
@@ -201,7 +205,7 @@ def _quantities(
         return _nothing(hidden)
     total, part1, part2 = fit.variance
     # Only rational formulas can give a value that is not positive.
-    exact_hidden, exact_total = hidden.cheap_rational(), Real(total).cheap_rational()
+    exact_hidden, exact_total = _if_rational(fit.hidden), _if_rational(total)
     sign = 1 if exact_hidden is None else (exact_hidden > 0) - (exact_hidden < 0)
     if exact_total is not None and exact_total < 0:
         total, part1, part2 = (

@@ -17,6 +17,7 @@ from exactcr.arithmetic.precision import GUARD_BITS, working_precision
 from exactcr.arithmetic.real import Real
 from exactcr.counts.chao import variance_of_seen
 from exactcr.counts.definition import SINGLETONS, Condition, Definition, Fit, Variance
+from exactcr.counts.generic import if_zero
 
 # The paper's (5), its (4), and ordinary least squares.
 WEIGHTS = ("diagonal", "full", "none")
@@ -160,7 +161,7 @@ def _perfect_fit(f: _Table, model: str, last: int) -> dict[str | int, Real]:
     (t0, r0), (t1, r1) = points[:2]
 
     def predicted(t: mpq) -> Real:
-        return Real(r1 / r0) ** ((t - t0) / (t1 - t0)) * r0
+        return Real(r1 / r0) ** Real((t - t0) / (t1 - t0)) * Real(r0)
 
     if any(predicted(t).cheap_rational() != ratio for t, ratio in points[2:]):
         return {}
@@ -171,7 +172,8 @@ def _perfect_fit(f: _Table, model: str, last: int) -> dict[str | int, Real]:
         "line_variance": Real(0),
     }
     if len(points) == last - 1:
-        exact |= {"chi_square": Real(0), **{x: Real(count) for x, count in f.items()}}
+        exact["chi_square"] = Real(0)
+        exact.update((x, Real(count)) for x, count in f.items())
     return exact
 
 
@@ -205,7 +207,7 @@ def solve(n: mpq, f: _Table, model: str, weights: str, truncate: int) -> Fit:
 
 
 def _two_ratios(f: _Table) -> Any:
-    return sum(1 * ((f[x] > 0) & (f[x + 1] > 0)) for x in f if x + 1 in f) >= 2
+    return sum(1 - if_zero(f[x] * f[x + 1]) for x in f if x + 1 in f) >= 2
 
 
 _TWO_RATIOS = Condition(

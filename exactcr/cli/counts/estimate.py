@@ -1,7 +1,7 @@
 """`exactcr counts estimate`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Annotated
 
 import typer
@@ -106,7 +106,7 @@ def estimate(
     ROWS.check(fits * min(len(wanted), 12), "the report", "choose with --estimator or --quantity")
 
     rows: list[Row] = []
-    view = _View(source, swept if len(points) > 1 else [], quantity is not None)
+    view = _View(source, swept if len(points) > 1 else [], quantity is not None, options.variance)
     for sample, data in tracked(source.samples, len(source.samples), "samples"):
         for fit in _fits(data, names, swept, points, options):
             records = [record for record in fit.records() if record.quantity in wanted]
@@ -151,28 +151,34 @@ def _settings(source: Source, names: Sequence[str], options: Options) -> list[st
     return [line]
 
 
+@dataclass
 class _View:
     """The tables for people: a line for each estimate, then the truncation sweep and the fits."""
 
-    def __init__(self, source: Source, swept: list[str], all_in_sweep: bool) -> None:
-        self.source, self.swept, self.all_in_sweep = source, swept, all_in_sweep
-        self.main: list[Row] = []
-        self.sweep: list[Row] = []
-        self.fitted: list[Row] = []
+    source: Source
+    swept: list[str]
+    all_in_sweep: bool
+    variance: str | None
+    main: list[Row] = field(default_factory=list)
+    sweep: list[Row] = field(default_factory=list)
+    fitted: list[Row] = field(default_factory=list)
 
     def add(self, sample: str | None, fit: Estimate, rows: list[Row]) -> None:
         labels = samples.sample_labels(self.source, sample, fit.frequencies)
-        name = _label(fit, with_truncate=True)
+        name = _label(fit, self.variance, with_truncate=True)
         for row in rows:
             if row["quantity"] == "fitted":
                 x = row["x"] or "1"
                 place = {**labels, "x": x, "observed": rational_text(fit.frequencies[int(x)])}
-                self.fitted += samples.relabelled([row], {**place, "estimator": name})
+                self.fitted += samples.relabelled(
+                    [row], {**place, "estimator": name, "quantity": None}
+                )
         rows = [row for row in rows if row["quantity"] != "fitted"]
         if fit.estimator not in self.swept:
             self.main += samples.relabelled(rows, {**labels, "estimator": name})
         elif rows:
-            labels |= {"truncate": rows[0]["truncate"], "estimator": _label(fit, False)}
+            labels["truncate"] = rows[0]["truncate"]
+            labels["estimator"] = _label(fit, self.variance, with_truncate=False)
             kept = [r for r in rows if self.all_in_sweep or r["quantity"] in ("size", "se")]
             self.sweep += samples.relabelled(kept, labels)
 
@@ -181,20 +187,15 @@ class _View:
         # One line of many quantities would run off the screen, so they go down it instead.
         tall = len({row["quantity"] for row in self.main}) > 8
         parts = (
-            (self.main, "estimator" if tall else "quantity", down),
-            (self.sweep, "estimator", (*down, "truncate")),
-            (self.fitted, "estimator", (*down, "x", "observed")),
+            (self.main, Layout("estimator" if tall else "quantity", down)),
+            (self.sweep, Layout("estimator", (*down, "truncate"))),
+            (self.fitted, Layout("estimator", (*down, "x", "observed"))),
         )
-        return [
-            table
-            for rows, across, labels in parts
-            for table in arrange(rows, Layout(across, labels), exact)  # type: ignore[arg-type]
-        ]
+        return [table for rows, layout in parts for table in arrange(rows, layout, exact)]
 
 
-def _label(fit: Estimate, with_truncate: bool) -> str:
+def _label(fit: Estimate, variance: str | None, with_truncate: bool) -> str:
     """The estimator's name, with whatever makes it differ from the plain one."""
-    entry = ESTIMATORS[fit.estimator]
     settings = {
         "occasions": fit.occasions,
         "order": fit.order if fit.order != 1 else None,
@@ -206,8 +207,6 @@ def _label(fit: Estimate, with_truncate: bool) -> str:
         words.append(f"weights {fit.weights}")
     if fit.convention is not None:
         words.append(f"as {fit.convention}")
-    elif fit.p0 is None:
-        occasions = {"occasions": fit.occasions} if fit.occasions else {}
-        if fit.variance_formula != next(iter(entry.definition(**occasions).variances)):
-            words.append(f"variance {fit.variance_formula}")
+    if fit.variance_formula == variance:
+        words.append(f"variance {variance}")
     return f"{fit.estimator} ({', '.join(words)})" if words else fit.estimator
