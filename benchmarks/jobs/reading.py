@@ -49,7 +49,7 @@ def _with_file(write: Writer, work: Callable[[Path], Any]) -> Callable[[], Any]:
 def _command(write: Writer, *options: str) -> Callable[[], list[float]]:
     from exactcr.cli import main
 
-    for module in ("exactcr.cli.counts", "exactcr.io.reading"):
+    for module in ("exactcr.cli.counts", "exactcr.io.reading.layouts.dispatch"):
         import_module(module)
 
     def work(path: Path) -> list[float]:
@@ -59,6 +59,17 @@ def _command(write: Writer, *options: str) -> Callable[[], list[float]]:
             rows = csv.DictReader(file)
             chao = (row for row in rows if (row["estimator"], row["quantity"]) == ("chao", "size"))
             return [float(row["decimal"]) for row in chao]
+
+    return _with_file(write, work)
+
+
+def _reading_alone(write: Writer) -> Callable[[], list[float]]:
+    from exactcr import read_counts
+
+    import_module("exactcr.io.reading.layouts.dispatch")
+
+    def work(path: Path) -> list[float]:
+        return [f.n + f[1] ** 2 / (2 * f[2]) for _, f in read_counts(path).samples]
 
     return _with_file(write, work)
 
@@ -120,6 +131,13 @@ JOBS = [
     ),
     _table_job(transposed=False),
     _table_job(transposed=True),
+    Job(
+        "read_counts alone for 1,000 samples (in rows) × 5,000 species",
+        partial(_reading_alone, partial(_table, 1000, 5000)),
+        "pandas",
+        partial(_pandas_table, partial(_table, 1000, 5000), False),
+        _close,
+    ),
     Job(
         "every estimator with one count of 10^12",
         partial(_command, partial(_abundances, 10**12)),

@@ -91,21 +91,7 @@ def count_source(
     decimal: Decimal = None,
     encoding: Encoding = None,
 ) -> Source:
-    options = _given(
-        layout=layout,
-        column=column,
-        group=group,
-        unit=unit,
-        ignore=ignore,
-        missing=missing,
-        spelling=spelling,
-        sheet=sheet,
-        header=header,
-        skip=skip,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    options = _reading_options(locals())
     if sum(source is not None for source in (file, frequencies, dataset)) != 1:
         raise InputError("give exactly one of FILE, --frequencies 42,7,2 and --dataset NAME")
     if file is not None:
@@ -151,18 +137,7 @@ def plant_source(
     encoding: Encoding = None,
 ) -> "PlantLog | None":
     """None without FILE; else its `seen`, `sightings`, `plants_seen` and `description`."""
-    options = _given(
-        column=column,
-        plant_column=plant_column,
-        plant_value=plant_value,
-        missing=missing,
-        spelling=spelling,
-        sheet=sheet,
-        header=header,
-        skip=skip,
-        delimiter=delimiter,
-        encoding=encoding,
-    )
+    options = _reading_options(locals())
     if file is None:
         _refuse_without_file(options)
         return None
@@ -179,8 +154,10 @@ def _tell(notes: Iterable[str]) -> None:
         print(f"exactcr: note: {note}", file=sys.stderr)
 
 
-def _given(**options: str | None) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}
+def _reading_options(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Those of a bundle's arguments that were given and say how to read the file."""
+    sources = ("file", "frequencies", "dataset")
+    return {k: value for k, value in arguments.items() if value is not None and k not in sources}
 
 
 def _refuse_without_file(options: dict[str, Any]) -> None:
