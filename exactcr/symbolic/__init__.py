@@ -1,0 +1,1 @@
+"""Derivations and proofs. Importing this package does not import sympy."""
