@@ -128,9 +128,8 @@ _DATASETS = {
             f"Fisher et al. (1943), as analysed by {_ROCCHETTI}",
             f"{_SECONDARY} The estimates in the paper's Table 11 confirm it.",
             _table(
-                [118, 74, 44, 24, 29, 22, 20, 19, 20, 15, 12, 14]  # noqa: RUF005
-                + [6, 12, 6, 9, 9, 6, 10, 10, 11, 5, 3, 3],
-                {"25+": 119},
+                [118, 74, 44, 24, 29, 22, 20, 19, 20, 15, 12, 14, 6, 12, 6, 9, 9, 6, 10, 10, 11],
+                {22: 5, 23: 3, 24: 3, "25+": 119},
             ),
         ),
         Dataset(

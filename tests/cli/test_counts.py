@@ -58,6 +58,8 @@ def test_many_samples_show_their_own_counts(cli, tmp_path):
         "north 4 2 1 chao 6",
         "south 5 3 2 chao 29/4",
     ]
+    several = words(cli("counts estimate --layout samples-in-rows", path).out)
+    assert "south: n = 5, f1 = 3, f2 = 2" in several
     compared = words(cli("counts compare --layout samples-in-rows", path).out)
     assert any(line.startswith("south 5 3 2") for line in compared)
 

@@ -114,6 +114,10 @@ def converted(values, number):
     }
 
 
+def sympy_float(value):
+    return sympy.Float(to_sympy(value), 30)
+
+
 NUMBERS = {
     "fraction": (lambda v: Fraction(int(v.numerator), int(v.denominator)), float),
     "ball": (to_ball, float),
@@ -128,6 +132,8 @@ GENERIC = [name for name in ESTIMATORS if name != "negbin-mle"]
 @pytest.mark.parametrize("name", GENERIC)
 def test_one_definition_serves_every_number_type(name, occasions, kind):
     number, to_float = NUMBERS[kind]
+    if kind == "sympy" and name in ("ratio", "hyperbolic"):
+        number = sympy_float  # sympy would expand exp(a·log r) into an enormous exact power
     entry, options = ESTIMATORS[name], {"occasions": occasions, "p0": mpq(1, 4)}
     definition = entry.definition(**{k: v for k, v in options.items() if k in entry.options})
     values = converted(symbol_values(DATA, definition, 10), number)

@@ -6,7 +6,6 @@ from exactcr.cli.counts import samples
 from exactcr.cli.reporting import Report, Style, reporting
 from exactcr.cli.sources import Source, count_source
 from exactcr.io.rows import Row
-from exactcr.io.tables import Layout, arrange
 
 
 @reporting(source=count_source)
@@ -19,15 +18,11 @@ def compare(style: Style, source: Source, occasions: samples.Occasions = None) -
     Example: exactcr counts compare --dataset firearms
     """
     rows: list[Row] = []
-    shown: list[Row] = []
+    shown: list[list[Row]] = []
     for sample, data in tracked(source.samples, len(source.samples), "samples"):
         result = counts.compare(data, occasions=occasions)
         new = style.rows(samples.named(result.records(), sample))
         rows += new
-        labels = samples.sample_labels(source, sample, data)
-        if labels:
-            labels["larger"] = result.larger or "unknown"
-        labels["occasions"] = new[0].get("occasions")
-        shown += samples.relabelled(new, labels)
-    layout = Layout("quantity", (*samples.SAMPLE_LABELS, "occasions", "larger"))
-    return Report(rows, heading=samples.heading(source), tables=arrange(shown, layout, style.exact))
+        shown.append(samples.relabelled(new, {"occasions": new[0].get("occasions")}))
+    tables = samples.table_of_all(source, shown, ("occasions",), style.exact)
+    return Report(rows, heading=samples.heading(source), tables=tables)

@@ -24,7 +24,7 @@ from exactcr.counts.ratio import WEIGHTS
 from exactcr.counts.registry import ESTIMATORS
 from exactcr.counts.result import Estimate
 from exactcr.io.rows import Row
-from exactcr.io.tables import Layout, Table, arrange
+from exactcr.io.tables import Layout, Table
 
 _QUANTITIES = [f.name.replace("_", "-") for f in fields(Estimate) if f.type in (Real, Real | None)]
 _IN_TABLE = ["size", "se", "wald-lower", "wald-upper", "log-lower", "log-upper"]
@@ -106,21 +106,24 @@ def estimate(
     ROWS.check(fits * min(len(wanted), 12), "the report", "choose with --estimator or --quantity")
 
     rows: list[Row] = []
-    view = _View(source, swept if len(points) > 1 else [], quantity is not None, options.variance)
+    views: list[_View] = []
     for sample, data in tracked(source.samples, len(source.samples), "samples"):
+        views.append(_View(swept if points[1:] else [], quantity is not None, options.variance))
         for fit in _fits(data, names, swept, points, options):
             records = [record for record in fit.records() if record.quantity in wanted]
             records += fit.fitted_records() if "fitted" in wanted else []
             new = style.rows(samples.named(records, sample))
             rows += new
             if tabular:
-                view.add(sample, fit, new)
+                views[-1].add(fit, new)
     if not rows:
         raise InputError(f"no value of {', '.join(wanted)} comes from {', '.join(names)} here")
     if not tabular:
         return Report(rows)
     heading = [*samples.heading(source), *_settings(source, names, options)]
-    return Report(rows, heading=heading, tables=view.tables(style.exact))
+    return Report(
+        rows, heading=heading, tables=_tables(source, views, len(names) == 1, style.exact)
+    )
 
 
 def _wanted(quantity: str | None, tabular: bool) -> list[str]:
@@ -153,9 +156,8 @@ def _settings(source: Source, names: Sequence[str], options: Options) -> list[st
 
 @dataclass
 class _View:
-    """The tables for people: a line for each estimate, then the truncation sweep and the fits."""
+    """One sample's rows for people: a line for each estimate, the truncation sweep, the fits."""
 
-    source: Source
     swept: list[str]
     all_in_sweep: bool
     variance: str | None
@@ -163,35 +165,36 @@ class _View:
     sweep: list[Row] = field(default_factory=list)
     fitted: list[Row] = field(default_factory=list)
 
-    def add(self, sample: str | None, fit: Estimate, rows: list[Row]) -> None:
-        labels = samples.sample_labels(self.source, sample, fit.frequencies)
+    def add(self, fit: Estimate, rows: list[Row]) -> None:
         name = _label(fit, self.variance, with_truncate=True)
         for row in rows:
             if row["quantity"] == "fitted":
-                x = row["x"] or "1"
-                place = {**labels, "x": x, "observed": rational_text(fit.frequencies[int(x)])}
-                self.fitted += samples.relabelled(
-                    [row], {**place, "estimator": name, "quantity": None}
-                )
+                observed = rational_text(fit.frequencies[int(row["x"] or 1)])
+                labels = {"x": row["x"], "observed": observed, "estimator": name, "quantity": None}
+                self.fitted += samples.relabelled([row], labels)
         rows = [row for row in rows if row["quantity"] != "fitted"]
         if fit.estimator not in self.swept:
-            self.main += samples.relabelled(rows, {**labels, "estimator": name})
+            self.main += samples.relabelled(rows, {"estimator": name})
         elif rows:
-            labels["truncate"] = rows[0]["truncate"]
-            labels["estimator"] = _label(fit, self.variance, with_truncate=False)
+            name = _label(fit, self.variance, with_truncate=False)
             kept = [r for r in rows if self.all_in_sweep or r["quantity"] in ("size", "se")]
-            self.sweep += samples.relabelled(kept, labels)
+            self.sweep += samples.relabelled(
+                kept, {"truncate": rows[0]["truncate"], "estimator": name}
+            )
 
-    def tables(self, exact: bool) -> list[Table]:
-        down = samples.SAMPLE_LABELS
-        # One line of many quantities would run off the screen, so they go down it instead.
-        tall = len({row["quantity"] for row in self.main}) > 8
-        parts = (
-            (self.main, Layout("estimator" if tall else "quantity", down)),
-            (self.sweep, Layout("estimator", (*down, "truncate"))),
-            (self.fitted, Layout("estimator", (*down, "x", "observed"))),
-        )
-        return [table for rows, layout in parts for table in arrange(rows, layout, exact)]
+
+def _tables(source: Source, views: list[_View], one_estimator: bool, exact: bool) -> list[Table]:
+    main = [view.main for view in views]
+    if len({row["quantity"] for rows in main for row in rows}) > 8:
+        # So many quantities would run off the screen, so they go down it instead.
+        tables = samples.tables_each(source, main, Layout("estimator"), exact)
+    elif one_estimator and all(main):
+        tables = samples.table_of_all(source, main, (), exact)
+    else:
+        tables = samples.tables_each(source, main, Layout("quantity"), exact)
+    sweeps, fits = [view.sweep for view in views], [view.fitted for view in views]
+    tables += samples.tables_each(source, sweeps, Layout(down=("truncate",)), exact)
+    return tables + samples.tables_each(source, fits, Layout(down=("x", "observed")), exact)
 
 
 def _label(fit: Estimate, variance: str | None, with_truncate: bool) -> str:

@@ -1,6 +1,6 @@
 """What the commands share for showing one sample or many."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Annotated
 
@@ -11,8 +11,7 @@ from exactcr.arithmetic.results import Record
 from exactcr.cli.sources import Source
 from exactcr.counts.frequencies import Frequencies, PooledError
 from exactcr.io.rows import RESULT_FIELDS, Row
-
-SAMPLE_LABELS = ("sample", "n", "f1", "f2")
+from exactcr.io.tables import Layout, Table, arrange
 
 Occasions = Annotated[
     str | None,
@@ -41,18 +40,41 @@ def summary(data: Frequencies) -> dict[str, str]:
     return shown
 
 
+def _title(sample: str | None, data: Frequencies) -> str:
+    counts = ", ".join(f"{name} = {text}" for name, text in summary(data).items())
+    return counts if sample is None else f"{sample}: {counts}"
+
+
 def heading(source: Source) -> list[str]:
     lines = [f"Read: {source.description}"]
-    if len(source.samples) == 1:
-        sample, data = source.samples[0]
-        counts = ", ".join(f"{name} = {text}" for name, text in summary(data).items())
-        lines.append(counts if sample is None else f"{sample}: {counts}")
-    return lines
+    return [*lines, _title(*source.samples[0])] if len(source.samples) == 1 else lines
 
 
-def sample_labels(source: Source, sample: str | None, data: Frequencies) -> Row:
-    """What starts a sample's lines in a table of many."""
-    return {"sample": sample, **summary(data)} if len(source.samples) > 1 else {}
+def tables_each(
+    source: Source, rows: Sequence[list[Row]], layout: Layout, exact: bool
+) -> list[Table]:
+    """A table for each sample, whose rows are those at its place in `rows`."""
+    tables = []
+    for (sample, data), own in zip(source.samples, rows, strict=True):
+        for table in arrange(own, layout, exact):
+            table.title += [_title(sample, data)] * (len(rows) > 1)
+            tables.append(table)
+    return tables
+
+
+def table_of_all(
+    source: Source, rows: Sequence[list[Row]], down: tuple[str, ...], exact: bool
+) -> list[Table]:
+    """One table, with the quantities across and each sample's name, n, f1 and f2 on its line."""
+    placed = [{"place": str(place), **row} for place, own in enumerate(rows) for row in own]
+    tables = arrange(placed, Layout("quantity", ("place", *down)), exact)
+    for table in tables:
+        if table.label_names[:1] == ["place"]:
+            table.label_names[:1] = ["sample", "n", "f1", "f2"]
+            for labels, _ in table.lines:
+                sample, data = source.samples[int(labels[0])]
+                labels[:1] = [sample or "", *summary(data).values()]
+    return tables
 
 
 def relabelled(rows: Iterable[Row], labels: Row) -> list[Row]:
