@@ -66,6 +66,7 @@ def test_many_samples_show_their_own_counts(cli, tmp_path):
 
 def test_compare_says_which_and_why(cli):
     out = cli("counts compare --dataset rotterdam-2003").out
+    assert out.splitlines()[2].split()[:2] == ["chao", "zelterman"]
     assert "chao is larger, because the rate lies above the crossing point" in out
 
 

@@ -66,6 +66,8 @@ def table_of_all(
     source: Source, rows: Sequence[list[Row]], down: tuple[str, ...], exact: bool
 ) -> list[Table]:
     """One table, with the quantities across and each sample's name, n, f1 and f2 on its line."""
+    if len(rows) == 1:  # the heading has them already
+        return arrange(rows[0], Layout("quantity", down), exact)
     placed = [{"place": str(place), **row} for place, own in enumerate(rows) for row in own]
     tables = arrange(placed, Layout("quantity", ("place", *down)), exact)
     for table in tables:
