@@ -1,9 +1,11 @@
 """The base of every result: a frozen object that carries its inputs and prints well."""
 
 import html
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
+from importlib import import_module
 from numbers import Rational
+from pathlib import Path
 from typing import Any, ClassVar
 
 from exactcr.arithmetic.convert import input_text
@@ -72,6 +74,10 @@ class Result:
             for quantity, value in self._quantities().items()
         ]
 
+    def plot(self, path: str | Path | None = None) -> Any:
+        """Its picture as a matplotlib figure, also saved if a .png, .pdf or .svg path is given."""
+        return plot_results([self], path)
+
     def _heading(self) -> str:
         shown = {"estimator": getattr(self, "estimator", None), **self._inputs()}
         arguments = ", ".join(f"{name}={text}" for name, text in shown.items() if text is not None)
@@ -91,6 +97,11 @@ class Result:
             for name, text in self._lines()
         )
         return f"<table><caption>{html.escape(self._heading())}</caption>{body}</table>"
+
+
+def plot_results(results: Sequence[Result], path: str | Path | None) -> Any:
+    # The one call upwards through the layers, and only on demand: plots are an optional extra.
+    return import_module("exactcr.io.plots.results").plot(results, path)
 
 
 def short_decimal(value: Real, digits: int) -> str:

@@ -56,7 +56,14 @@ class Runner:
             work = partial(_rows, task, style.digits, style.exact)
             fresh = iter(run(work, missing, executor, self.jobs, finished))
         rows = [row for rows in known for row in (next(fresh) if rows is None else rows)]
-        return Report(rows, layout, spent_files=[journal.path] if journal else [])
+        spent = [journal.path] if journal else []
+        return Report(rows, layout, picture=partial(_curves, rows), spent_files=spent)
+
+
+def _curves(rows: list[Row]) -> Any:
+    from exactcr.io.plots.curves import curves
+
+    return curves(rows)
 
 
 def _rows(task: Task, digits: int, exact: bool, point: dict[str, Any]) -> list[Row]:

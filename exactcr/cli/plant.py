@@ -47,7 +47,7 @@ def _estimators(asked: str | None, petersen_applies: bool) -> list[str]:
     return [*ESTIMATORS, *[PETERSEN] * petersen_applies]
 
 
-@reporting(log=plant_source)
+@reporting(plots=True, log=plant_source)
 def estimate(
     style: Style,
     plants: Plants,
@@ -79,7 +79,8 @@ def estimate(
         for n in _estimators(estimator, counts["plants_seen"] is not None and not obstacle)
     ]
     rows = style.rows(record for fit in fits for record in fit.records())
-    return Report(rows, heading=[log.description] if log else [], tables=_fit_tables(rows, style))
+    heading = [log.description] if log else []
+    return Report(rows, heading=heading, tables=_fit_tables(rows, style), picture=fits[0].plot)
 
 
 def _fit_tables(rows: list[Row], style: Style) -> list[Table]:
@@ -97,7 +98,7 @@ def _fit_tables(rows: list[Row], style: Style) -> list[Table]:
     return arrange(own, Layout(), style.exact) + intervals
 
 
-@reporting()
+@reporting(plots=True)
 def distribution(
     style: Style,
     size: Size,
@@ -116,7 +117,7 @@ def distribution(
     law = plant.distribution(size, sightings, plants, ratio)
     records = law.records(None if x is None else values.numbers(x, "x"))
     rows = style.rows(tracked(records, len(records), "Probabilities"))
-    return Report(rows, Layout("quantity", ("x",)))
+    return Report(rows, Layout("quantity", ("x",)), picture=law.plot)
 
 
 def _performance_records(point: dict[str, Any]) -> list[Record]:
@@ -132,7 +133,7 @@ def _performance_records(point: dict[str, Any]) -> list[Record]:
     return [record for result in results for record in result.records()]
 
 
-@reporting(runner=grid_options)
+@reporting(plots=True, runner=grid_options)
 def performance(
     style: Style,
     size: Size,

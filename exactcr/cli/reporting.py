@@ -43,6 +43,10 @@ class Style:
         return to_rows(records, self.digits, self.exact)
 
 
+def _no_picture() -> Any:
+    raise InputError("this report has no picture; leave out --plot")
+
+
 @dataclass
 class Report:
     """What a command found. `heading` goes above the first table, and `tables` replaces the
@@ -53,6 +57,7 @@ class Report:
     heading: Sequence[str] = ()
     tables: list[Table] | None = None
     status: int = 0
+    picture: Callable[[], Any] = _no_picture  # called only for --plot
     spent_files: Sequence[Path] = ()  # to remove once the report is safely written
 
 
@@ -93,15 +98,32 @@ def limit_settings(settings: Sequence[str] | None) -> dict[str, int]:
     return values
 
 
+def _plot_option(
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw a picture too: .png, .pdf or .svg.")
+    ] = None,
+) -> Path | None:
+    if plot is not None:
+        from exactcr.io.plots.canvas import format_of
+
+        format_of(plot)
+        check_writable(plot)
+    return plot
+
+
 def reporting(
+    *,
+    plots: bool = False,
     **bundles: Callable[..., Any],
 ) -> Callable[[Callable[..., Report]], Callable[..., int]]:
     """Make a command of a function that takes `style` and returns a `Report`.
 
     A bundle is a function whose parameters are options shared between commands. They are added
-    to the command, which receives the bundle's result under the bundle's name.
+    to the command, which receives the bundle's result under the bundle's name. With `plots`, the
+    option --plot saves the report's `picture`.
     """
-    bundles["style"] = _common_options
+    last = {"picture_file": _plot_option} if plots else {}
+    bundles |= {"style": _common_options, **last}
     shared = {name: inspect.signature(bundle).parameters for name, bundle in bundles.items()}
 
     def decorate(command: Callable[..., Report]) -> Callable[..., int]:
@@ -110,9 +132,12 @@ def reporting(
                 with progress_bars():
                     for name, bundle in reversed(bundles.items()):  # the cheap checks first
                         options[name] = bundle(**{key: options.pop(key) for key in shared[name]})
+                    picture_file = options.pop("picture_file", None)
                     report = command(**options)
                 refuse_if_all_left_out(report.rows)
                 write(_formatted(report, options["style"]), options["style"].output)
+                if picture_file is not None:
+                    report.picture().save(picture_file)
             for path in report.spent_files:
                 path.unlink(missing_ok=True)
             return report.status
@@ -121,7 +146,7 @@ def reporting(
         own = inspect.signature(command).parameters
         parameters = [
             *(p for n in own if n != "style" for p in shared.get(n, {n: own[n]}).values()),
-            *shared["style"].values(),
+            *(p for n in ("style", *last) for p in shared[n].values()),
             inspect.Parameter("limit", keyword, default=None, annotation=Limits),
         ]
         run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]

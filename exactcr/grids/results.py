@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from exactcr.arithmetic import inputs
 from exactcr.arithmetic.errors import LimitError
-from exactcr.arithmetic.results import Result
+from exactcr.arithmetic.results import Result, plot_results
 from exactcr.grids.points import combinations
 from exactcr.grids.running import run
 
@@ -17,6 +18,10 @@ R = TypeVar("R", bound=Result)
 
 class Grid(list[R]):
     """The results of `grid`, in order."""
+
+    def plot(self, path: str | Path | None = None) -> Any:
+        """Bias and RMSE curves as a matplotlib figure, also saved if a path is given."""
+        return plot_results(self, path)
 
 
 def grid(

@@ -4,13 +4,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
+from gmpy2 import mpq
+
 from exactcr.arithmetic import inputs
 from exactcr.arithmetic.convert import to_fraction
 from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.arithmetic.real import Real
 from exactcr.arithmetic.results import Result
 from exactcr.plant import formulas, intervals
+from exactcr.plant.distributions import population
 from exactcr.plant.estimators import ESTIMATORS, NAMES, NO_VARIANCE, PETERSEN, petersen_obstacle
+from exactcr.plant.likelihood import relative_likelihood
 from exactcr.plant.sample import NO_RECAPTURES, Sample
 
 # The estimators of one study share their Stirling numbers and likelihood searches.
@@ -42,6 +46,15 @@ class Estimate(Result):
     likelihood_upper: Real
     exact_lower: Real
     exact_upper: Real
+
+    def relative_likelihood(self, size: inputs.Number) -> Real:
+        """L(size)/L(MLE), where L(N) = (N)_x / (N + KR)^z is the profile likelihood."""
+        x, z, r = self.seen, self.sightings, self.plants * mpq(self.ratio)
+        targets, _ = population(size, self.plants)
+        peak = _shared_sample(x, z, r, mpq(self.cutoff)).maximiser
+        if z == 0 or targets < x:
+            return Real(int(z == 0))
+        return relative_likelihood(targets, peak, x, z, r)
 
     def _note(self, quantity: str) -> str | None:
         if quantity == "size" and self.seen == self.sightings and self.size.is_finite:

@@ -54,18 +54,18 @@ class Sample:
         return math.floor(self.ratio + 0.5)
 
     @cached_property
-    def _maximiser(self) -> int | None:
+    def maximiser(self) -> int | None:
         return likelihood.maximiser(self.x, self.z, self.r)
 
     @property
     def mle(self) -> int | Real:
-        if self._maximiser is not None:
-            return self._maximiser
+        if self.maximiser is not None:
+            return self.maximiser
         return Real.infinite(f"{NO_RECAPTURES}, so the likelihood never falls as N grows")
 
     @cached_property
     def likelihood_interval(self) -> tuple[int, int | None]:
-        arguments = self.x, self.z, self.r, self.cutoff, self._maximiser
+        arguments = self.x, self.z, self.r, self.cutoff, self.maximiser
         return likelihood.lower_end(*arguments), likelihood.upper_end(*arguments)
 
     @property
