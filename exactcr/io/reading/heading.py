@@ -87,6 +87,10 @@ class Opening:
             if re.match(r"#\w*\d", first) and _filled(row) == self._width:  # an id such as #12
                 return False
             return header is not None or _filled(row) != self._width or not self._known(i)
+        if self._known(i) == _filled(row) == self._width > 1:
+            return False
+        if i == 0 and header == 1 and self._known(1) >= self._width > 1 and not self._known(0):
+            return True  # even "Survey, 2020", which looks like data
         if self._votes(row)[0] and not first.endswith(":") and _filled(row) <= self._width:
             return False
         if _filled(row) == 1 < self._width and (row[0] or self._width > 2):

@@ -10,7 +10,8 @@ from itertools import islice
 from typing import TypeAlias
 
 from exactcr.arithmetic.errors import InputError, quoted
-from exactcr.io.reading.names import is_known
+from exactcr.io.reading.cells import is_number
+from exactcr.io.reading.names import Role, is_known, role_of
 
 # Consecutive rows, and the line on which each starts.
 Batch: TypeAlias = tuple[Sequence[int], list[list[str]]]
@@ -105,6 +106,13 @@ def find_delimiter(data: bytes) -> str:
     filled = lines_of(data)
     lines = list(islice((line[:2000] for line in filled if line.strip()), 100))
     lines = [line for line in lines if not line.startswith("# ")] or lines
+
+    if (
+        lines
+        and role_of(lines[0]) == Role.ABUNDANCE | Role.CLASS
+        and all(map(is_number, lines[1:]))
+    ):
+        return ";"  # one column, whose commas are inside its numbers
 
     def rows(delimiter: str) -> list[list[str]]:
         return [row for line in lines for row in _split([line], delimiter, strict=False)]

@@ -48,7 +48,9 @@ READINGS = [
     ("site,f1,f2,f3/A,2,1,0/B,1,0,1", {}, TWO),
     ("site,x,f/A,1,2/B,1,1/A,2,1/B,3,1", {}, TWO),
     ("x,A,B/1,2,1/2,1,0/3,0,1", {"layout": "frequencies"}, TWO),
+    ("Dolphins, 2020/count,frequency/1,42/3,2", {}, "42,0,2"),
     # Abundances
+    ("abundance/1,0/2,0/1,0", {}, "2,1"),
     ("abundance/1/0/2/1", {}, "2,1"),
     ("oak,1/ash,2/elm,1", {}, "2,1"),
     ("species,count/1,1/2,2/3,1", {}, "2,1"),
@@ -102,6 +104,8 @@ READINGS = [
 
 REFUSALS = [
     ("1/1/2/5", {}, "--layout abundances.*--layout frequencies"),
+    ("index,count/1,4/2,2/3,1", {}, "--layout frequencies"),
+    ("abundance/1,5/2,25", {}, "line 2: '1,5'"),
     ("frequency/42/7/2", {}, "--layout frequencies"),
     (",count/1,42/2,7", {}, "--layout frequencies"),
     ("a,b/1,42/2,7/3,2", {}, "--layout frequencies"),
@@ -123,6 +127,7 @@ REFUSALS = [
     ("species,n/oak,1/ash,2/oak,1", {}, "line 4: 'oak'.*line 2.*--unit"),
     ("species,n/oak,1/Total,1/ash,2", {}, "line 3: 'Total'"),
     ("species,n/oak,1//species,n/ash,2/elm,1", {}, "line 4: 'n'"),
+    ("Baum,n/oak,1//Baum,n/ash,2/elm,1", {}, "line 4: 'n'"),
     ("site,n/A,1/,2/A,1", {}, "line 3.*name of its sample"),
     ("site,n/A,1/A,2/a,1", {}, "line 4: 'a'.*--spelling"),
     ("count,frequency/1,42/2,7/2,1", {}, "line 4.*'2' is on line 3"),

@@ -48,6 +48,8 @@ def named_pair(columns: Sequence[Column]) -> tuple[Column, Column] | None:
         and f.role & Role.FREQUENCY
         and not (f.role & Role.TAXON and f.index < x.index)
     ]
+    # An index beside counts may only number the rows.
+    pairs = [(x, f) for x, f in pairs if (key(x.name), key(f.name)) != ("index", "count")]
     if len(pairs) > 1:  # "frequency, count" is in use both ways round
         pairs = [(x, f) for x, f in pairs if holds_classes(x)] or [
             (x, f)
