@@ -22,7 +22,7 @@ from exactcr.arithmetic.decisions import (
     nearest_float_of_ball,
     sign_of_ball,
 )
-from exactcr.arithmetic.errors import InputError
+from exactcr.arithmetic.errors import InputError, LimitError
 from exactcr.arithmetic.limits import EXACT_DIGITS, WORK
 from exactcr.arithmetic.nodes import Enclose, Exact, Node, known
 from exactcr.arithmetic.precision import GUARD_BITS, bits_for, working_precision
@@ -330,7 +330,10 @@ class Real:
         return _apply(operations.LOG, math.log, self)
 
     def __str__(self) -> str:
-        return self.decimal() if self.is_finite else f"{self.decimal()} ({self._reason})"
+        try:
+            return self.decimal() if self.is_finite else f"{self.decimal()} ({self._reason})"
+        except LimitError as error:
+            return f"left out ({error})"
 
     def __repr__(self) -> str:
         return f"<Real {self}>"

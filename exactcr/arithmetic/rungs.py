@@ -118,7 +118,8 @@ class _Double(Rung):
             half = length // 2
             values[..., :half] = values[..., :half] + values[..., length - half :]
             values, levels = values[..., : length - half], levels + 1
-        return values[..., 0], levels
+        # Copies, so that the sums do not keep the whole array alive.
+        return DoubleDouble(values.high[..., 0].copy(), values.low[..., 0].copy()), levels
 
 
 class Multiple(Rung):
@@ -133,7 +134,8 @@ class Multiple(Rung):
         return 100 + self.bits // 8
 
     def floats(self, values: Floats) -> Any:
-        return np.frompyfunc(mpfr, 1, 1)(values)
+        distinct, places = np.unique(values, return_inverse=True)
+        return np.frompyfunc(mpfr, 1, 1)(distinct)[places].reshape(np.shape(values))
 
     def midpoints(self, balls: Sequence[arb]) -> Any:
         values = np.empty(len(balls), object)

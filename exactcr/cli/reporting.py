@@ -1,6 +1,7 @@
 """The options that every reporting command shares, and the writing of its report."""
 
 import inspect
+import io
 import os
 import shutil
 import sys
@@ -177,9 +178,12 @@ def write(text: str, output: Path | None) -> None:
     if output is not None:
         write_atomically(output, text)
         return
-    encoding = sys.stdout.encoding or "utf-8"
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A pipe gets UTF-8, like a file; a terminal gets what it can show.
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        sys.stdout.write(text)
         sys.stdout.flush()
     except OSError as error:
         # Otherwise the interpreter would complain when it flushes again on its way out.

@@ -1,5 +1,7 @@
 """The definition: the k-th forward difference of (j + r)^n at j = 0, over k!."""
 
+from itertools import pairwise
+
 from flint import arb
 from gmpy2 import divexact, fac, mpq, mpz
 
@@ -30,3 +32,19 @@ def ball(n: int, k: int, r: mpq, terms: int) -> arb:
         total += arb(0, term) if i == terms else -term if i % 2 else term
         binomial = binomial * (k - i) / (i + 1)
     return total / arb(k + 1).gamma()
+
+
+def cancelled_bits(k: int, r: mpq) -> int:
+    """What the whole sum can lose for r >= 0: its terms total at most 2^k (k + r)^n, and S is at
+    least (k + r)^(n - k)."""
+    return k * (1 + int(k + r + 1).bit_length())
+
+
+def window(n: int, first: int, last: int, r: mpq) -> list[arb]:
+    """S(n, k; r) for k = first, ..., last, from one table of differences."""
+    differences, values, factorial = [to_ball(j + r) ** n for j in range(last + 1)], [], arb(1)
+    for k in range(last + 1):
+        values.append(differences[0] / factorial)
+        differences = [after - before for before, after in pairwise(differences)]
+        factorial *= k + 1
+    return values[first:]

@@ -44,12 +44,23 @@ def window(n: int, first: int, last: int, r: mpq, bits: int) -> list[arb]:
         start += 1
     if stop - start < 2:
         return [ball(n, k, r, bits) for k in range(first, last + 1)]
-    _check_cost(_contour_points(n, bits), n, bits)
     return [
         *(ball(n, k, r, bits) for k in range(first, start)),
-        *contour.window(n, start, stop - start, r, bits),
+        *_inner_window(n, start, stop - 1, r, bits),
         *(ball(n, k, r, bits) for k in range(stop, last + 1)),
     ]
+
+
+def _inner_window(n: int, first: int, last: int, r: mpq, bits: int) -> list[arb]:
+    points = _contour_points(n, bits)
+    if last < points:  # few enough for a table of differences to be worth a thought
+        needed = bits + defining_sum.cancelled_bits(last, r)
+        if _cost(last, n, needed) + last**2 * (80 + needed / 64) < 4 * _cost(points, n, bits):
+            _check_cost(last, n, needed)
+            with working_precision(needed + n.bit_length() + GUARD_BITS):
+                return defining_sum.window(n, first, last, r)
+    _check_cost(points, n, bits)
+    return contour.window(n, first, last - first + 1, r, bits)
 
 
 def run(n: int, first: int, last: int, r: mpq, bits: int) -> list[arb]:

@@ -1,5 +1,7 @@
 """`exactcr counts compare`."""
 
+from typing import Any
+
 from exactcr import counts
 from exactcr.arithmetic.progress import tracked
 from exactcr.cli.counts import samples
@@ -8,7 +10,7 @@ from exactcr.cli.sources import Source, count_source
 from exactcr.io.rows import Row
 
 
-@reporting(source=count_source)
+@reporting(plots=True, source=count_source)
 def compare(style: Style, source: Source, occasions: samples.Occasions = None) -> Report:
     """Say which of Chao's and Zelterman's estimates is larger, and why.
 
@@ -19,10 +21,18 @@ def compare(style: Style, source: Source, occasions: samples.Occasions = None) -
     """
     rows: list[Row] = []
     shown: list[list[Row]] = []
+    results = []
     for sample, data in tracked(source.samples, len(source.samples), "samples"):
         result = counts.compare(data, occasions=occasions)
         new = style.rows(samples.named(result.records(), sample))
         rows += new
+        results.append((sample, result))
         shown.append(samples.relabelled(new, {"occasions": new[0].get("occasions")}))
     tables = samples.table_of_all(source, shown, ("occasions",), style.exact)
-    return Report(rows, heading=samples.heading(source), tables=tables)
+
+    def picture() -> Any:
+        from exactcr.io.plots.counts import boundary
+
+        return boundary(results)
+
+    return Report(rows, heading=samples.heading(source), tables=tables, picture=picture)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Any
 
 import typer
 
@@ -30,7 +31,7 @@ _QUANTITIES = [f.name.replace("_", "-") for f in fields(Estimate) if f.type in (
 _IN_TABLE = ["size", "se", "wald-lower", "wald-upper", "log-lower", "log-upper"]
 
 
-@reporting(source=count_source)
+@reporting(plots=True, source=count_source)
 def estimate(
     style: Style,
     source: Source,
@@ -107,6 +108,7 @@ def estimate(
 
     rows: list[Row] = []
     views: list[_View] = []
+    plotted: dict[str | None, Estimate] = {}
     for sample, data in tracked(source.samples, len(source.samples), "samples"):
         views.append(_View(swept if points[1:] else [], quantity is not None, options.variance))
         for fit in _fits(data, names, swept, points, options):
@@ -114,16 +116,23 @@ def estimate(
             records += fit.fitted_records() if "fitted" in wanted else []
             new = style.rows(samples.named(records, sample))
             rows += new
+            if sample not in plotted or (fit.fitted and not plotted[sample].fitted):
+                plotted[sample] = fit
             if tabular:
                 views[-1].add(fit, new)
     if not rows:
         raise InputError(f"no value of {', '.join(wanted)} comes from {', '.join(names)} here")
-    if not tabular:
-        return Report(rows)
-    heading = [*samples.heading(source), *_settings(source, names, options)]
-    return Report(
-        rows, heading=heading, tables=_tables(source, views, len(names) == 1, style.exact)
-    )
+    report = Report(rows, picture=partial(_ratio_plots, plotted))
+    if tabular:
+        report.heading = [*samples.heading(source), *_settings(source, names, options)]
+        report.tables = _tables(source, views, len(names) == 1, style.exact)
+    return report
+
+
+def _ratio_plots(fits: dict[str | None, Estimate]) -> Any:
+    from exactcr.io.plots.counts import ratios
+
+    return ratios(list(fits.items()))
 
 
 def _wanted(quantity: str | None, tabular: bool) -> list[str]:
