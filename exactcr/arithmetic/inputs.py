@@ -81,6 +81,8 @@ def _shown(number: Any) -> str:
 
 def count(value: Any, name: str, minimum: int = 0) -> int:
     """A whole number that is at least `minimum`. 12.0 is 12; 5.9 is refused."""
+    if type(value) is int and value >= minimum:
+        return value
     exact = rational(value, name)
     if exact.denominator != 1 or exact < minimum:
         raise InputError(f"{name} must be a whole number, {minimum} or more, not {_shown(value)}")

@@ -26,10 +26,11 @@ class Operation(NamedTuple):
 def apply(operation: Operation, *operands: Node, cost: float = 0) -> Node:
     """The lazy result. `cost` is what the exact operation adds to that of its operands."""
     enclose = partial(_enclose, operation.on_balls, operands)
-    if not all(node.may_be_rational for node in operands):
-        return Node(enclose)
+    for node in operands:
+        if not node.may_be_rational:
+            return Node(enclose)
     # A shared operand is paid for once, so a plain sum would overstate a deep expression.
-    cost += sum(node.cost for node in set(operands))
+    cost += sum([node.cost for node in set(operands)])
     if cost <= _EAGER_COST and all(node.value is not None for node in operands):
         value = operation.on_rationals(*(node.value for node in operands))
         return Node(enclose) if value is None else known(mpq(value))

@@ -3,7 +3,6 @@
 import os
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 from flint import ctx
 
@@ -23,20 +22,28 @@ if hasattr(os, "register_at_fork"):  # a child must not inherit a lock that anot
     os.register_at_fork(after_in_child=_renew_lock)
 
 
-@contextmanager
-def working_precision(bits: int) -> Iterator[None]:
-    """Set Arb's precision for a block, and put the caller's back.
+class working_precision:
+    """Set Arb's precision for a `with` block, and put the caller's back.
 
     The setting is process-wide, so our threads take turns. A foreign thread that changes it
     meanwhile can only widen a ball, never falsify it, and its new setting is left in place.
     """
-    with _lock:
-        previous, ctx.prec = ctx.prec, bits
-        try:
-            yield
-        finally:
-            if ctx.prec == bits:
-                ctx.prec = previous
+
+    __slots__ = ("_bits", "_lock", "_previous")
+
+    def __init__(self, bits: int) -> None:
+        self._bits, self._lock = bits, _lock
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+        self._previous = ctx.prec
+        if self._previous != self._bits:
+            ctx.prec = self._bits
+
+    def __exit__(self, *_: object) -> None:
+        if self._previous != self._bits == ctx.prec:
+            ctx.prec = self._previous
+        self._lock.release()
 
 
 def bits_for(digits: int) -> int:

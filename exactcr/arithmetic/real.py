@@ -26,7 +26,7 @@ from exactcr.arithmetic.errors import InputError, LimitError
 from exactcr.arithmetic.limits import EXACT_DIGITS, WORK
 from exactcr.arithmetic.nodes import Enclose, Exact, Node, known
 from exactcr.arithmetic.precision import GUARD_BITS, bits_for, working_precision
-from exactcr.arithmetic.rounding import enclosure_text, round_ball, round_rational
+from exactcr.arithmetic.rounding import decimal_of_ball, decimal_of_rational, enclosure_text
 
 
 class Real:
@@ -53,7 +53,7 @@ class Real:
         if isinstance(value, Real):
             self._node, self._special, self._reason = value._node, value._special, value._reason
         else:
-            self._node = known(inputs.rational(value, "the value"))
+            self._node = known(value if type(value) is mpq else inputs.rational(value, "the value"))
             self._special, self._reason = 0, None
 
     @classmethod
@@ -107,17 +107,18 @@ class Real:
         digits = inputs.significant_digits(digits)
         if not self.is_finite:
             return str(self._special) if self.is_defined else "undefined"
+        if self._node.value is not None:
+            return decimal_of_rational(self._node.value, digits)
         try:
-            rounded = decide(
+            return decide(
                 self._node,
                 bits_for(digits),
-                lambda ball, bits: round_ball(ball, digits, bits),
-                lambda value: round_rational(value, digits),
+                lambda ball, bits: decimal_of_ball(ball, digits, bits),
+                lambda value: decimal_of_rational(value, digits),
             )
         except Undecided as undecided:
             shown = 2 if undecided.ball.contains(0) else digits + 3
             return enclosure_text(undecided.ball, shown, undecided.bits)
-        return str(rounded)
 
     def exact(self) -> Fraction | None:
         """The value as a fraction, or None if it is not known to be rational.
@@ -342,9 +343,9 @@ class Real:
 def _apply(
     operation: operations.Operation, at_infinity: Callable[..., Any], *reals: Real, cost: float = 0
 ) -> Real:
-    special = [real for real in reals if not real.is_finite]
+    special = [real for real in reals if real._special]
     if not special:
-        return Real._of(operations.apply(operation, *(real._node for real in reals), cost=cost))
+        return Real._of(operations.apply(operation, *[real._node for real in reals], cost=cost))
     for real in special:
         if not real.is_defined:
             return real

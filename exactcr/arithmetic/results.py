@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from importlib import import_module
 from numbers import Rational
 from pathlib import Path
@@ -43,10 +43,10 @@ class Result:
     command: ClassVar[str]
 
     def _public_fields(self) -> Iterator[tuple[str, Any]]:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value is not None and field.name != "estimator" and not field.name.startswith("_"):
-                yield field.name, value
+        for name in self.__dataclass_fields__:
+            value = vars(self).get(name)
+            if value is not None and name != "estimator" and name[0] != "_":
+                yield name, value
 
     def _inputs(self) -> dict[str, str | None]:
         return {

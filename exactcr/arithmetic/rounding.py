@@ -66,15 +66,39 @@ def scaled_ends(ball: arb, bits: int) -> tuple[mpq, mpq, int]:
         return dyadic(ball.lower()), dyadic(ball.upper()), scale
 
 
-def round_ball(ball: arb, digits: int, bits: int) -> Rounded | None:
+def _decimal_by_floats(middle: float, radius: float, digits: int) -> str | None:
+    """A short cut, from floats that are within 2^-52 of a midpoint and a radius.
+
+    Python prints a float correctly rounded, so if two floats around the ball agree, all do.
+    """
+    if digits > 14 or not 1e-280 < abs(middle) < 1e280:
+        return None
+    reach, style = (radius + abs(middle) * 2.0**-50) * 1.001, f"#.{digits}g"
+    text = format(middle - reach, style)
+    return text.replace(".e", "e").rstrip(".") if text == format(middle + reach, style) else None
+
+
+def decimal_of_rational(value: mpq, digits: int) -> str:
+    short = value.numerator.bit_length() < 900 and value.denominator.bit_length() < 900
+    text = (
+        _decimal_by_floats(int(value.numerator) / int(value.denominator), 0, digits)
+        if short
+        else None
+    )
+    return text or str(round_rational(value, digits))
+
+
+def decimal_of_ball(ball: arb, digits: int, bits: int) -> str | None:
     """The rounding that every point of the ball shares, if there is one."""
+    if text := _decimal_by_floats(float(ball), float(ball.rad()), digits):
+        return text
     if not ball.is_finite():
         return None
     low, high, scale = scaled_ends(ball, bits)
     rounded = round_rational(low, digits)
     if rounded != round_rational(high, digits):  # rounding is monotone, so the ends decide
         return None
-    return Rounded(rounded.significand, rounded.exponent + scale)
+    return str(Rounded(rounded.significand, rounded.exponent + scale))
 
 
 def enclosure_text(ball: arb, digits: int, bits: int) -> str:

@@ -1,5 +1,6 @@
 """The `exactcr` command. One module a command group; no mathematics."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -52,6 +53,8 @@ def _application(command: str) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000)  # a long report makes many small objects and hardly any cycles
     try:
         status = _application(words[0])(words, prog_name="exactcr", standalone_mode=False)
     except InputError as error:
@@ -63,6 +66,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _refuse("the machine ran out of memory; try a smaller input or fewer digits")
     except (KeyboardInterrupt, typer.Abort):
         return 130
+    finally:
+        gc.set_threshold(*thresholds)
     return status if isinstance(status, int) else 0
 
 

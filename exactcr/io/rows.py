@@ -1,13 +1,12 @@
 """Records as flat rows of text, and those rows as JSON or CSV."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import TypeAlias
 
-from exactcr.arithmetic.convert import height, rational_text
+from exactcr.arithmetic.convert import height
 from exactcr.arithmetic.errors import LimitError
 from exactcr.arithmetic.results import Record
 
@@ -21,6 +20,7 @@ _SHORT_RATIONAL = 40
 _LEFT_OUT = "left out: "
 
 _PLAIN_NUMBER = re.compile(r"-?(inf|\d+(\.\d+)?(e[+-]\d+)?(/\d+)?)", re.ASCII)
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -32,15 +32,21 @@ def to_row(record: Record, digits: int = 10, exact: bool = False) -> Row:
     value = record.value
     rational = value.rational() if exact else value.cheap_rational()
     decimal: str | None = value.decimal(digits) if value.is_defined else None
-    notes = [value.reason, record.note]
+    note = (
+        record.note if value.reason in (None, record.note) else _joined(value.reason, record.note)
+    )
     if decimal is not None and decimal.startswith("["):
-        notes.insert(0, f"digits undecided at the precision cap; the value lies in {decimal}")
+        note = _joined(f"digits undecided at the precision cap; the value lies in {decimal}", note)
         decimal = None
     fraction = None
     if rational is not None and (exact or height(rational) <= 4 * _SHORT_RATIONAL):
-        fraction = rational_text(rational)
+        fraction = str(rational)
         fraction = fraction if exact or len(fraction) <= _SHORT_RATIONAL else None
-    return _row(record, decimal, fraction, "; ".join(dict.fromkeys(filter(None, notes))) or None)
+    return _row(record, decimal, fraction, note)
+
+
+def _joined(*notes: str | None) -> str:
+    return "; ".join(filter(None, notes))
 
 
 def to_rows(records: Iterable[Record], digits: int = 10, exact: bool = False) -> list[Row]:
@@ -71,17 +77,20 @@ def refuse_if_all_left_out(rows: Sequence[Row]) -> None:
 
 
 def _row(record: Record, decimal: str | None, exact: str | None, note: str | None) -> Row:
-    results = record.estimator, record.quantity, decimal, exact, note
     return {
         "command": record.command,
         **record.inputs,
-        **dict(zip(RESULT_FIELDS, results, strict=True)),
+        "estimator": record.estimator,
+        "quantity": record.quantity,
+        "decimal": decimal,
+        "exact": exact,
+        "note": note,
     }
 
 
 def field_names(rows: Sequence[Row]) -> list[str]:
     """Every field of the rows, with the inputs before the results."""
-    names = dict.fromkeys(name for row in rows for name in row)
+    names = dict.fromkeys(name for fields in dict.fromkeys(map(tuple, rows)) for name in fields)
     inputs = [name for name in names if name not in RESULT_FIELDS]
     return inputs + [name for name in RESULT_FIELDS if name in names]
 
@@ -95,19 +104,16 @@ def to_json(rows: Sequence[Row]) -> str:
 
 def to_csv(rows: Sequence[Row]) -> str:
     names = field_names(rows)
-    buffer = io.StringIO()
-    # With the default line end the writer quotes both CR and LF inside a cell.
-    writer = csv.writer(buffer)
-    lines = []
-    for cells in (names, *([_inert(row.get(name) or "") for name in names] for row in rows)):
-        buffer.seek(0)
-        buffer.truncate()
-        writer.writerow(cells)
-        lines.append(buffer.getvalue().removesuffix("\r\n") + "\n")
-    return "".join(lines)
+    cell = cache(_csv_cell)  # the inputs repeat from row to row
+    lines = [map(cell, names), *(map(cell, map(row.get, names)) for row in rows)]
+    return "\n".join(map(",".join, lines)) + "\n"
 
 
-def _inert(cell: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    runs = cell.lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\r"))
-    return "'" + cell if runs and not _PLAIN_NUMBER.fullmatch(cell) else cell
+def _csv_cell(text: str | None) -> str:
+    """Quoted as RFC 4180 asks, with an apostrophe before what a spreadsheet would run."""
+    if not text or _PLAIN_NUMBER.fullmatch(text):
+        return text or ""
+    if text.lstrip().startswith(_FORMULA_STARTS) or text.startswith(("\t", "\r")):
+        text = "'" + text
+    # A semicolon or tab parts cells in some spreadsheets, and could so start a formula.
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

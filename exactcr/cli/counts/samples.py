@@ -1,7 +1,6 @@
 """What the commands share for showing one sample or many."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -26,7 +25,10 @@ Occasions = Annotated[
 def named(records: Iterable[Record], sample: str | None) -> list[Record]:
     if sample is None:
         return list(records)
-    return [replace(record, inputs={"sample": sample, **record.inputs}) for record in records]
+    return [
+        Record(r.command, {"sample": sample, **r.inputs}, r.estimator, r.quantity, r.value, r.note)
+        for r in records
+    ]
 
 
 def summary(data: Frequencies) -> dict[str, str]:

@@ -58,6 +58,12 @@ def tallied(block: NDArray[np.uint32]) -> Iterator[Frequencies]:
     for start in range(0, len(block), 64):
         # A band at a time, so that a transposed block is gathered a cache line at a time.
         for row in np.ascontiguousarray(block[start : start + 64]):
-            counts, frequencies = np.unique(row, return_counts=True)
+            counts: NDArray[np.integer]
+            if row.max() <= 4 * len(row):
+                tally = np.bincount(row)
+                counts = np.flatnonzero(tally)
+                frequencies = tally[counts]
+            else:
+                counts, frequencies = np.unique(row, return_counts=True)
             pairs = tuple(zip(counts.tolist(), frequencies.tolist(), strict=True))
             yield Frequencies(pairs if counts[0] else pairs[1:])
