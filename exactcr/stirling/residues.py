@@ -19,7 +19,7 @@ Floats: TypeAlias = NDArray[np.float64]
 LARGEST_MODULUS = 2**26
 
 # Rows that are worked on together: with 128 primes, the operands stay in the level-2 cache.
-SLAB = 64
+SLAB = 128
 PRIMES_PER_GROUP = 128
 
 
