@@ -78,6 +78,13 @@ class Intervals:
     def __rtruediv__(self, other: Any) -> Intervals:
         return Intervals.of(other) / self
 
+    def __pow__(self, power: int) -> Intervals:
+        """For a whole power of 1 or more."""
+        if power == 1:
+            return self
+        root = self ** (power // 2)
+        return root * root * self if power % 2 else root * root
+
     def sqrt(self) -> Intervals:
         """Of a quantity that is known not to be negative."""
         return _outwards(np.sqrt(np.maximum(self.low, 0)), np.sqrt(self.high))

@@ -169,7 +169,7 @@ def _nothing(size: Real) -> dict[str, Any]:
     return found | {"size": size, "hidden": size}
 
 
-def _fit(definition: Definition, values: dict[str, Any], formula: str | None) -> Fit:
+def fit_table(definition: Definition, values: dict[str, Any], formula: str | None) -> Fit:
     for condition in definition.domain:
         if not definition.evaluate(condition.holds, **values):
             kind = Real.infinite if condition.infinite else Real.undefined
@@ -199,7 +199,7 @@ def _quantities(
     formula: str | None,
     level: mpq,
 ) -> dict[str, Any]:
-    fit = _fit(definition, values, formula)
+    fit = fit_table(definition, values, formula)
     n, hidden = values["n"], Real(fit.hidden)
     if not hidden.is_finite:
         return _nothing(hidden)

@@ -2,7 +2,7 @@
 
 import typer
 
-from exactcr.cli.counts import compare, estimate, listings
+from exactcr.cli.counts import bootstrap, compare, design, estimate, listings, performance
 
 
 def register(app: typer.Typer) -> None:
@@ -13,6 +13,9 @@ def register(app: typer.Typer) -> None:
     )
     group.command("estimate")(estimate.estimate)
     group.command("compare")(compare.compare)
+    group.command("performance")(performance.performance)
+    group.command("bootstrap")(bootstrap.bootstrap)
+    group.command("design")(design.design)
     group.command("datasets")(listings.datasets)
     group.command("estimators")(listings.estimators)
     app.add_typer(group, name="counts")

@@ -1,0 +1,1 @@
+"""Expectations over the multinomial law of the frequencies; docs/counts-performance.md argues."""

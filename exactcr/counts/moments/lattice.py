@@ -1,0 +1,213 @@
+"""Which outcomes to visit: a box that holds nearly all the chance, and strides through it.
+
+A summand that is smooth on the scale of a standard deviation need not be summed term by term:
+every h-th term, times h, gives the same sum but for an error like exp(−2π²σ²/h²). So the number
+of terms depends on the digits and not on N. docs/counts-performance.md derives each bound.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import acb, arb
+from gmpy2 import fac, mpq
+
+from exactcr.arithmetic.convert import magnitude
+from exactcr.arithmetic.search import last_true
+
+# Below this many terms, finding a stride costs more than it saves (Zelterman's, N = 100 to 1000).
+_FEWEST_TO_STRIDE = 3000
+_MOST_PATCHES = 400
+# Up to this gap, stepping from one factorial to the next beats Arb's gamma function.
+_LONGEST_STEP = 60
+
+Summand = Callable[[Mapping[int, Any]], Any]
+
+
+class Span(NamedTuple):
+    """`rest` bounds the chance of falling outside `counts`."""
+
+    counts: range
+    rest: arb
+
+
+class Lattice(NamedTuple):
+    """The counts to visit, by cell. Each stands for the product of the steps."""
+
+    axes: dict[int, range]
+    error: arb
+
+
+def chernoff(size: int, share: arb, others: arb, x: int) -> arb:
+    """exp(−N·KL(x/N, share)): at least the binomial tail from x outwards, and its density there."""
+    bound = arb(1)
+    for count, chance in ((x, share), (size - x, others)):
+        if count:
+            bound *= (size * chance / count) ** count
+    return bound.abs_upper()
+
+
+def span(size: int, chance: arb, others: arb, tolerance: arb) -> Span:
+    """For a binomial count with odds `chance` to `others`. Each tail is below `tolerance`."""
+    if others.is_zero():
+        return Span(range(size, size + 1), arb(0))
+    share, others = chance / (chance + others), others / (chance + others)
+    mean = int((size * share).mid().floor().unique_fmpz())
+    guess = math.isqrt(max(0, min(-magnitude(tolerance), size)) * mean * (size - mean) // size)
+
+    def end(direction: int) -> tuple[int, arb]:
+        def heavy(distance: int) -> bool:
+            x = mean + direction * distance
+            return 0 < x < size and not chernoff(size, share, others, x) < tolerance
+
+        x = mean + direction * (last_true(heavy, 1, guess * 6 // 5) + 1)
+        if 0 < x < size:
+            return x, chernoff(size, share, others, x)
+        return (size if direction > 0 else 0), arb(0)
+
+    (low, below), (high, above) = end(-1), end(1)
+    return Span(range(low, high + 1), below + above)
+
+
+def spans(size: int, chances: Mapping[int, arb], rest: arb, tolerance: arb) -> dict[int, Span]:
+    """The span of each cell of a multinomial law, which has one more cell of chance `rest`."""
+    return {
+        cell: span(size, chance, sum((p for c, p in chances.items() if c != cell), rest), tolerance)
+        for cell, chance in chances.items()
+    }
+
+
+def weights(chance: Any, counts: Sequence[int]) -> Any:
+    """chance^x/x! for rising x, as balls or as fractions."""
+    values = np.empty(len(counts), object)
+    last, term = 0, chance**0
+    for i, x in enumerate(counts):
+        if x - last <= _LONGEST_STEP:
+            term = term * chance ** (x - last) / math.perm(x, x - last)
+        else:
+            term = chance**x / factorial(x, chance)
+        values[i], last = term, x
+    return values
+
+
+def factorial(x: int, like: Any) -> Any:
+    return arb(x + 1).gamma() if isinstance(like, arb) else mpq(fac(x))
+
+
+def lattice(
+    size: int,
+    chances: Mapping[int, arb],
+    rest: arb,
+    summand: Summand,
+    ceiling: int,
+    tolerance: arb,
+) -> Lattice:
+    """Where to sum `summand` over counts >= 1, on which it is at most 2^`ceiling` in size.
+
+    The error is that of its mean under the multinomial law. It is always a true bound, and is
+    about `tolerance`.
+    """
+    largest = arb(2) ** ceiling
+    box = spans(size, chances, rest, tolerance / largest)
+    plain = Lattice(_positive(box), largest * sum((s.rest for s in box.values()), arb(0)))
+    volume = math.prod(map(len, plain.axes.values()))
+    if volume < _FEWEST_TO_STRIDE or rest.is_zero():
+        return plain
+    # The first guess at the summand's size in the complex box is its size on the whole lattice.
+    scale = largest
+    for _ in range(3):
+        box = spans(size, chances, rest, tolerance / scale)
+        axes, aliasing = _strided(size, box, summand, tolerance / scale)
+        if aliasing < 16 * tolerance:
+            return Lattice(axes, plain.error + aliasing)
+        scale = (scale * aliasing / tolerance).abs_upper()
+    return plain
+
+
+def _positive(box: Mapping[int, Span]) -> dict[int, range]:
+    return {cell: range(max(1, s.counts.start), s.counts.stop) for cell, s in box.items()}
+
+
+def _spread(size: int, axes: Mapping[int, range], cell: int) -> arb | None:
+    """A v with |w(x + iy)| <= w(x)·exp(y²/2v) for the multinomial density w in the box."""
+    others = size - sum(axis.stop - 1 for axis in axes.values())
+    return 1 / (1 / arb(axes[cell].start) + 1 / arb(others)) if others > 0 else None
+
+
+def _strided(
+    size: int, box: Mapping[int, Span], summand: Summand, tolerance: arb
+) -> tuple[dict[int, range], arb]:
+    axes = _positive(box)
+    depth = min(-magnitude(tolerance), size) * math.log(2)
+    strides: dict[int, tuple[int, float]] = {}
+    for cell, axis in axes.items():
+        spread = _spread(size, axes, cell)
+        if spread is not None and box[cell].counts.start > 0 and depth > 0:
+            # The strip is as high as pays, but keeps clear of the poles near the imaginary axis.
+            height = min(math.sqrt(2 * float(spread) * depth), 1.5 * axis.start)
+            best = 2 * math.pi * height / (depth + height**2 / (2 * float(spread)))
+            if (stride := (int(best) - 1) // 2 * 2 + 1) > 1:
+                strides[cell] = stride, height
+    for cell, (stride, _) in strides.items():
+        axes[cell] = range(axes[cell].start, axes[cell].stop + -len(axes[cell]) % stride)
+    visited, error = dict(axes), arb(0)
+    for cell, (stride, height) in strides.items():
+        bound = aliasing(size, axes, cell, stride, height, box[cell].rest, summand)
+        if bound is not None:
+            visited[cell], error = axes[cell][stride // 2 :: stride], error + bound
+    return visited, error
+
+
+def aliasing(
+    size: int,
+    axes: Mapping[int, range],
+    cell: int,
+    stride: int,
+    height: float,
+    edges: arb,
+    summand: Summand,
+) -> arb | None:
+    """A bound on the change in the sum over the box when one cell takes this stride.
+
+    Either sum differs from the integral along that cell by a contour integral round the rectangle
+    of this `height`. `edges` bounds the density on the rectangle's two ends.
+    """
+    spread = _spread(size, axes, cell)
+    if spread is None:
+        return None
+    decay = 2 * arb.pi() / stride
+    top = arb(height).min(decay * spread).abs_lower()
+    largest = supremum(summand, axes, cell, height)
+    if largest is None:
+        return None
+    sides = (top * top / (2 * spread)).exp() / (decay * top).expm1()
+    return 4 * largest * math.prod(map(len, axes.values())) * (sides + edges)
+
+
+def supremum(summand: Summand, axes: Mapping[int, range], cell: int, height: float) -> arb | None:
+    """A bound on |summand| with one count complex, which also proves it analytic; or None.
+
+    The summand is real on the real axis, so the upper half of the rectangle is enough.
+    """
+    whole = {c: (axis.start - 0.5, axis.stop - 0.5) for c, axis in axes.items()}
+    patches, largest = [(whole, 0.0, height)], arb(0)
+    for _ in range(_MOST_PATCHES):
+        if not patches:
+            return largest
+        sides, bottom, top = patches.pop()
+        point = {c: acb(arb(low).union(high)) for c, (low, high) in sides.items()}
+        point[cell] += acb(0, arb(bottom).union(top))
+        value = acb(summand(point))
+        if value.is_finite():
+            largest = largest.max(value.abs_upper())
+            continue
+        widest = max(sides, key=lambda c: sides[c][1] / sides[c][0])
+        low, high = sides[widest]
+        if (top - bottom) / sides[cell][0] > high / low - 1:
+            middle = (bottom + top) / 2
+            patches += [(sides, bottom, middle), (sides, middle, top)]
+        else:
+            middle = math.sqrt(low * high)
+            patches += [(sides | {widest: s}, bottom, top) for s in ((low, middle), (middle, high))]
+    return None
