@@ -31,3 +31,9 @@ def cli(capsys):
         return Run(status, *capsys.readouterr())
 
     return run
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--cases", type=int, default=1000, help="how many cases tests/test_random_cases.py runs"
+    )

@@ -1,7 +1,6 @@
 """Slow computations straight from the definitions, in plain Fractions. None uses exactcr."""
 
 import decimal
-from bisect import bisect_left
 from fractions import Fraction
 from functools import cache
 from math import comb, factorial, floor, perm
@@ -55,10 +54,13 @@ def likelihood(size, x, z, r):
 
 def first(condition, start):
     """The least n >= start with a condition that stays true from there on."""
-    reach = 1
-    while not condition(start + reach):
-        reach *= 2
-    return start + bisect_left(range(start, start + reach + 1), True, key=condition)
+    low, high = start - 1, start
+    while not condition(high):
+        low, high = high, 2 * high + 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if condition(middle) else (middle, high)
+    return high
 
 
 @cache

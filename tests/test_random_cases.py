@@ -1,0 +1,184 @@
+"""Seeded random cases of the fast routes against the slow exact ones of tests/oracles.py.
+
+They are dense at the dispatchers' cut-offs and at extreme inputs. A quick slice runs by default;
+`pytest tests/test_random_cases.py --cases 100000` runs the whole campaign.
+"""
+
+import math
+from bisect import bisect_left
+from decimal import Decimal
+from fractions import Fraction
+from random import Random
+
+import pytest
+from gmpy2 import mpq
+
+import exactcr as cr
+from exactcr.arithmetic.convert import to_ball
+from exactcr.stirling import enclosure, exact
+from tests import oracles
+
+PLANTS = [0, 0, 1, 10, 25, 1000, 10**9]
+RATIOS = [1, 1, 1, Fraction(4, 5), Fraction(1, 2), Fraction(1, 10**6), 7, Fraction(10**9, 3)]
+# On both sides of each change of arithmetic: floats, pairs of floats, MPFR; and the ends.
+DIGITS = [1, 2, 7, 8, 10, 14, 15, 19, 20, 30]
+
+
+def spread(random, most):
+    """From 0 to `most`, with every order of magnitude as likely."""
+    return int((most + 2) ** random.random()) - 1
+
+
+def shift(random, signed=False):
+    r = Fraction(
+        spread(random, random.choice([50, 10**9, 10**30])), random.choice([1, 1, 2, 10**6])
+    )
+    return -r if signed and random.random() < 0.3 else r
+
+
+def digits(random):
+    return 1000 if random.random() < 0.01 else random.choice(DIGITS)
+
+
+def check(value, expected, digits):
+    text = value.decimal(digits)
+    if text.startswith("["):  # only a zero or a tie may be left open, and inside its enclosure
+        low, high = map(Fraction, text.strip("[]").split(", "))
+        assert low <= expected <= high
+        assert expected == Fraction(oracles.rounded(Fraction(expected), digits + 1))
+    else:
+        assert Decimal(text) == oracles.rounded(Fraction(expected), digits)
+
+
+def near_a_change(random, choice, most):
+    """A k in 0..most within two of a place where `choice(k)` changes, if a bisection finds one."""
+    low, high = sorted(random.randint(0, most) for _ in range(2))
+    start = choice(low)
+    change = low + bisect_left(range(low, high), True, key=lambda k: choice(k) != start)
+    return min(max(change + random.randint(-2, 2), 0), most)
+
+
+def rounding(random):
+    """Values a hair away from a tie, or on it."""
+    places = digits(random)
+    tie = Fraction(2 * random.randrange(10 ** (places - 1), 10**places) + 1, 2)
+    offset = Fraction(random.choice([-1, 0, 1]), 2 ** random.randint(1, 200))
+    value = random.choice([-1, 1]) * (tie + offset) * Fraction(10) ** random.randint(-330, 330)
+    check(cr.Real(value), value, places)
+    check(cr.Real.deferred(lambda _: to_ball(value)), value, places)
+
+
+def stirling_exact(random):
+    n, r = 1 + spread(random, random.choice([100] * 30 + [1500])), shift(random, signed=True)
+    r = r if n < 200 else Fraction(random.randint(-60, 60), random.choice([1, 2]))
+
+    def algorithm(k):
+        costs = exact.value_costs(n, k, r.numerator, r.denominator)
+        return min(costs, key=costs.get)
+
+    k = near_a_change(random, algorithm, n)
+    assert cr.stirling2(n, k, r) == oracles.stirling(n, k, r)
+
+
+def stirling_ball(random):
+    n, r = 1 + spread(random, 250), shift(random, signed=True)
+    bits = random.choice([2, 20, 53, 64, 110, 300])
+    k = near_a_change(random, lambda k: not enclosure._terms_needed(n, k + 1, mpq(abs(r)), bits), n)
+    if random.random() < 0.1:
+        r = Fraction(-k + random.randint(-1, 1), 2)  # where the sum is symmetric, or nearly
+    assert oracles.encloses(enclosure.ball(n, k, mpq(r), bits), oracles.stirling(n, k, r))
+    first = max(k - spread(random, 6), 0)
+    for j, ball in enumerate(enclosure.window(n, first, k, mpq(abs(r)), bits), first):
+        assert oracles.encloses(ball, oracles.stirling(n, j, abs(r)))
+
+
+def plant_estimate(random):
+    z, plants, ratio = spread(random, 90), random.choice(PLANTS), random.choice(RATIOS)
+    x = max(random.choice([spread(random, z), z - spread(random, z)]), int(plants == 0 < z))
+    name, definition = random.choice(list(oracles.PLANT_ESTIMATORS.items()))
+    size = cr.plant.estimate(x, z, plants, ratio=ratio, estimator=name).size
+    expected = definition(x, z, plants * Fraction(ratio))
+    if expected is None:
+        assert size.decimal() == "inf"
+    else:
+        assert oracles.encloses(size.ball(30), Fraction(expected))
+        check(size, expected, digits(random))
+
+
+def plant_law(random):
+    plants, ratio = random.choice(PLANTS), random.choice(RATIOS)
+    size, z = max(spread(random, random.choice([60, 10**9])), plants == 0), spread(random, 60)
+    law = cr.plant.distribution(int(size), z, plants, ratio)
+    chances = oracles.plant_outcomes(size, z, plants * Fraction(ratio))
+    x, bits = random.choice(list(chances)), random.choice([2, 24, 64, 200])
+    below = sum(chance for k, chance in chances.items() if k <= x)
+    for value, expected in (law.pmf(x), chances[x]), (law.cdf(x), below), (law.sf(x), 1 - below):
+        assert oracles.encloses(value.ball(bits), expected)
+
+
+def _plant_study(random, most):
+    plants, ratio = random.choice(PLANTS), random.choice(RATIOS[:-1])
+    size = max(spread(random, most), int(plants == 0))
+    name, definition = random.choice(list(oracles.PLANT_ESTIMATORS.items()))
+    options = {
+        "estimator": name,
+        "ratio": ratio,
+        "true_ratio": random.choice([ratio, ratio, random.choice(RATIOS[:-1])]),
+        "given": "recapture" if name == "mle" else random.choice(["recapture", "none"]),
+    }
+    power = random.choice([1, 2])
+
+    def function(x, z):
+        return (definition(x, z, plants * Fraction(ratio)) - size) ** power
+
+    return size, plants, options, ("bias", "mse")[power - 1], function
+
+
+def plant_moments_given_z(random):
+    size, plants, options, quantity, function = _plant_study(random, 30)
+    z, r = 2 + spread(random, 40), plants * Fraction(options["true_ratio"])
+    chances = oracles.plant_outcomes(size, z, r, options["given"] == "recapture")
+    expected = sum(p * function(x, z) for x, p in chances.items()) / sum(chances.values())
+    value = getattr(cr.plant.performance(size, plants, sightings=z, **options), quantity)
+    assert oracles.encloses(value.ball(random.choice([24, 32, 33, 72, 73, 200])), expected)
+    check(value, expected, digits(random))
+
+
+def plant_moments_fixed_time(random):
+    size, plants, options, quantity, function = _plant_study(random, 6)
+    r = plants * Fraction(options["true_ratio"])
+    thetas = map(Fraction, ["1e-9", "1e-9", "0.01", "0.36", "1", "2.3", "50"])
+    theta = random.choice([t for t in thetas if (size + r) * t <= (110 if t == 50 else 30)])
+    mean = float((size + r) * theta)
+    last = int(mean + 26 * math.sqrt(mean)) + (120 if mean > 0.01 else 45)  # leaves below 1e-110
+    given = options["given"] == "recapture"
+    expected = oracles.poisson_mixture(function, size, r, theta, given, last)
+    value = getattr(cr.plant.performance(size, plants, theta=theta, **options), quantity)
+    if abs(expected) > Fraction(1, 10**70):
+        check(value, expected, random.choice(DIGITS))
+    else:
+        assert all(abs(end) < Fraction(1, 10**69) for end in value.bounds(1))
+
+
+# Each family with its share of the cases, in percent.
+FAMILIES = {
+    rounding: 15,
+    stirling_exact: 15,
+    stirling_ball: 25,
+    plant_estimate: 20,
+    plant_law: 14,
+    plant_moments_given_z: 10,
+    plant_moments_fixed_time: 1,
+}
+
+
+@pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
+def test_fast_routes_against_slow_ones(family, request):
+    for case in range(math.ceil(request.config.getoption("cases") * FAMILIES[family] / 100)):
+        try:
+            family(Random(f"{family.__name__} {case}"))
+        except Exception as error:
+            error.add_note(f"case {case}")
+            raise
+        if case % 500 == 499:
+            oracles.stirling.cache_clear()
