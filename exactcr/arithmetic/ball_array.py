@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from flint import arb
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.double_double import Floats
 from exactcr.arithmetic.intervals import Intervals
 from exactcr.arithmetic.rungs import MIDPOINT_UNITS, TINY, Rung
@@ -43,9 +43,9 @@ class BallArray:
 
     @classmethod
     def of_integers(cls, rung: Rung, values: Any) -> BallArray:
-        """From an integer, or an array of int64 below 2^53, or an array of Python ints."""
+        """From an integer, or an array of NumPy's or Python's integers."""
         values = np.atleast_1d(values)
-        if values.dtype == object:
+        if values.dtype == object or np.abs(values).max(initial=0) > 2**53:
             return cls.of_balls(rung, [arb(int(value)) for value in values.flat], values.shape)
         return cls(rung, rung.floats(values.astype(float)), 0.0)
 

@@ -1,11 +1,26 @@
-"""A memory of large intermediate results, limited by their size and not their number."""
+"""Memories of intermediate results that are safe under threads."""
 
+import functools
+import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Sized
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 T = TypeVar("T")
+
+if TYPE_CHECKING or sys.version_info >= (3, 12):
+    from functools import cached_property as cached_property
+else:
+
+    class cached_property(functools.cached_property):
+        """Without the class-wide lock of Python 3.11, which could deadlock with the lock on
+        Arb's precision."""
+
+        def __get__(self, instance, owner=None):
+            if instance is None:
+                return self
+            return vars(instance).setdefault(self.attrname, self.func(instance))
 
 
 class SizedCache:

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from exactcr.arithmetic.convert import dyadic, magnitude
 from exactcr.arithmetic.errors import LimitError
-from exactcr.arithmetic.limits import PRECISION, WORK, limits
+from exactcr.arithmetic.limits import EXACT_DIGITS, PRECISION, WORK, limits
 from exactcr.arithmetic.nodes import Node
 from exactcr.arithmetic.precision import GUARD_BITS, ladder, working_precision
 
@@ -69,8 +69,11 @@ def sign_of_ball(ball: arb, _bits: int) -> int | None:
 
 
 def floor_of_ball(ball: arb, bits: int) -> int | None:
+    if not ball.is_finite():
+        return None
+    EXACT_DIGITS.check(magnitude(ball) * 3 // 10, "the whole number", "ask for digits")
     with working_precision(bits + GUARD_BITS):
-        floor = ball.floor().unique_fmpz() if ball.is_finite() else None
+        floor = ball.floor().unique_fmpz()
     return None if floor is None else int(floor)
 
 

@@ -1,12 +1,13 @@
 """Limits on size and work. GMP and FLINT abort when memory runs out, so costs are checked first."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from gmpy2 import mpfr, mpz
+from gmpy2 import mpz
 
 from exactcr.arithmetic.errors import InputError, LimitError, quoted
 
@@ -36,7 +37,12 @@ class Limit:
 
 
 def _rough(amount: float) -> str:
-    return f"{int(amount):,}" if amount < 10**7 else format(mpfr(amount, 53), ".2g")
+    if amount == math.inf:
+        return "unbounded"
+    if amount < 10**7:
+        return f"{int(amount):,}"
+    power, fraction = divmod(math.log10(int(amount)), 1)
+    return f"{10**fraction:.2g}e{power:.0f}"
 
 
 DIGITS = Limit("digits", 100_000, "significant digits")

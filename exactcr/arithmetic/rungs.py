@@ -5,7 +5,7 @@ an absolute error, which is far below TINY units. So one error analysis serves a
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -22,6 +22,7 @@ from exactcr.arithmetic.precision import GUARD_BITS, working_precision
 TINY = 2.0**-900
 # The error of `midpoints` against any point of a ball that has `bits` + 2 good bits.
 MIDPOINT_UNITS = 3
+_ATTEMPTS = 100
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,18 @@ class Rung(ABC):
         """Sums along the last axis, and their error in units of the sum of the sizes."""
         return values.sum(axis=-1), values.shape[-1]
 
+    def seeds(self, compute: Callable[[], Sequence[arb]]) -> Any:
+        """The midpoints of balls that are checked to be good to MIDPOINT_UNITS.
+
+        They can fall short only if a foreign thread lowers Arb's precision meanwhile.
+        """
+        for _ in range(_ATTEMPTS):
+            with working_precision(self.bits + GUARD_BITS):
+                balls = compute()
+            if all(ball.rel_accuracy_bits() >= self.bits + 2 for ball in balls):
+                return self.midpoints(balls)
+        raise RuntimeError("another thread keeps lowering flint.ctx.prec")
+
     def zeros(self, shape: int | tuple[int, ...]) -> Any:
         return self.floats(np.zeros(shape))
 
@@ -74,7 +87,8 @@ class Rung(ABC):
         if max(abs(numerators.start), abs(numerators.stop), denominator) < 2**53:
             above = np.arange(numerators.start, numerators.stop, numerators.step).astype(float)
             return self.floats(above) / self.floats(np.full(1, float(denominator))), 1
-        return self.midpoints([to_ball(mpq(n, denominator)) for n in numerators]), MIDPOINT_UNITS
+        values = self.seeds(lambda: [to_ball(mpq(n, denominator)) for n in numerators])
+        return values, MIDPOINT_UNITS
 
 
 class _Single(Rung):
@@ -102,9 +116,14 @@ class _Double(Rung):
         return DoubleDouble(np.array(values, float), np.zeros(np.shape(values)))
 
     def midpoints(self, balls: Sequence[arb]) -> DoubleDouble:
-        high = [float(ball) for ball in balls]
-        low = [float(ball - part) for ball, part in zip(balls, high, strict=True)]
-        return self.floats(np.array(high)) + self.floats(np.array(low))
+        high, low, exponents = np.zeros((3, len(balls)))
+        for i, ball in enumerate(balls):
+            mantissa, exponent = map(int, ball.mid().man_exp())
+            excess = max(mantissa.bit_length() - 160, 0)
+            mantissa >>= excess
+            high[i] = part = float(mantissa)
+            low[i], exponents[i] = mantissa - int(part), max(min(exponent + excess, 2000), -2000)
+        return DoubleDouble(*(np.ldexp(parts, exponents.astype(np.int32)) for parts in (high, low)))
 
     def approximate(self, values: DoubleDouble) -> Floats:
         return values.high

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from gmpy2 import mpq
 
 from exactcr.arithmetic import inputs
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.convert import to_fraction
 from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.arithmetic.limits import ROWS

@@ -9,13 +9,13 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from flint import arb
 from gmpy2 import mpq, mpz
 
-from exactcr.arithmetic.cache import CACHE, bytes_of_balls
+from exactcr.arithmetic.cache import CACHE, bytes_of_balls, cached_property
 from exactcr.arithmetic.convert import height, to_ball
 from exactcr.arithmetic.limits import WORK
 from exactcr.arithmetic.nodes import reduction_cost

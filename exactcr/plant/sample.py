@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 from flint import arb
 from gmpy2 import mpq
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.nodes import reduction_cost
 from exactcr.arithmetic.real import Real
 from exactcr.plant import formulas, likelihood

@@ -101,7 +101,7 @@ def value_costs(n: int, k: int, a: int, b: int) -> dict[Algorithm[mpz], float]:
         + gap**2 * (120 + (gap * math.log2(n + 1) / 64) ** 1.3)
         + gap * _power_cost(bits),
     }
-    if 1 <= k < 2**20 and bits < 2**24:
+    if 1 <= k < 2**18 and bits < 2**24:  # its tables take up to 6 kB for each k
         primes = bits / 26 + 128
         costs[multimodular.scaled] = 2e6 + primes * (
             6000 + 3 * k + _modular_powers_cost(n, k, a, b)

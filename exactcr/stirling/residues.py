@@ -6,13 +6,14 @@ the guess of the quotient; an error there changes the representative, never the 
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from math import isqrt, prod
 from typing import TypeAlias
 
 import numpy as np
 from gmpy2 import mpz
 from numpy.typing import NDArray
+
+from exactcr.arithmetic.cache import cached_property
 
 Floats: TypeAlias = NDArray[np.float64]
 

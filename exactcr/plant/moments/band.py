@@ -13,14 +13,15 @@ Newton's inequalities) and for the absolute errors of underflow.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from flint import arb
 from gmpy2 import mpq
 
 from exactcr.arithmetic.ball_array import BallArray
-from exactcr.arithmetic.cache import CACHE
+from exactcr.arithmetic.cache import CACHE, cached_property
 from exactcr.arithmetic.convert import to_ball
 from exactcr.arithmetic.rungs import MIDPOINT_UNITS, Rung
 from exactcr.plant import formulas
@@ -130,14 +131,15 @@ def _sweep(
 
 
 def _seed_bits(rung: Rung) -> int:
-    return rung.bits + 4
+    return rung.bits + 6
 
 
 def _chain(blocks: list[Block], size: int, r: mpq, rung: Rung) -> list[BallArray]:
     columns, top = _columns(blocks), blocks[0].rows[0]
     row = rung.zeros(len(columns))
-    seeds = Law(size, top, r).balls(columns[0], min(columns[-1], top), _seed_bits(rung))
-    row[: len(seeds)] = rung.midpoints(seeds)
+    last = min(columns[-1], top)
+    seeds = partial(Law(size, top, r).balls, columns[0], last, _seed_bits(rung))
+    row[: last + 1 - columns[0]] = rung.seeds(seeds)
 
     b, total = int(r.denominator), int((size + r).numerator)
     (stay, move), count = formulas.chain_weights(columns[0], size, r), len(columns)
@@ -158,9 +160,14 @@ def _ratios(blocks: list[Block], r: mpq, rung: Rung) -> list[BallArray]:
     first, last = columns[0], min(columns[-1], top)
     # Starting the run at the same column as the chain's lets the two share it when K is right.
     stirling = enclosure.run(top, first, last, r, _seed_bits(rung) + 2)
-    seeds = [to_ball(0), *map(formulas.unbiased_ratio, stirling, stirling[1:])]
-    seeds += [to_ball(formulas.diagonal_size(x, r) - x) for x in range(last + 1, columns.stop)]
-    row = rung.midpoints(seeds)
+    diagonal = [formulas.diagonal_size(x, r) - x for x in range(last + 1, columns.stop)]
+    row = rung.seeds(
+        lambda: [
+            arb(0),
+            *map(formulas.unbiased_ratio, stirling, stirling[1:]),
+            *map(to_ball, diagonal),
+        ]
+    )
 
     b = int(r.denominator)
     shifts, units = rung.quotients(range(int((first + r) * b), int((columns.stop + r) * b), b), b)

@@ -6,14 +6,13 @@ the `Sample` of that cell.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
 
 from exactcr.arithmetic.ball_array import SLACK, BallArray
-from exactcr.arithmetic.cache import CACHE
+from exactcr.arithmetic.cache import CACHE, cached_property
 from exactcr.arithmetic.limits import WORK
 from exactcr.arithmetic.rungs import SINGLE, Rung
 from exactcr.plant import formulas, likelihood

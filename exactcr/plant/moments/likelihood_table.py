@@ -17,6 +17,7 @@ from exactcr.arithmetic.cache import CACHE
 from exactcr.arithmetic.convert import height, to_ball
 from exactcr.arithmetic.double_double import Floats
 from exactcr.arithmetic.precision import working_precision
+from exactcr.arithmetic.real import Real
 
 Integers: TypeAlias = NDArray[np.int64]
 Flags: TypeAlias = NDArray[np.bool_]
@@ -113,8 +114,7 @@ class LikelihoodTable:
     def interval(
         self, mle: Integers, cutoff: mpq
     ) -> tuple[tuple[Integers, Flags], tuple[Integers, Flags]]:
-        with working_precision(80 + height(cutoff)):
-            drop = -float(to_ball(cutoff).log())
+        drop = -float(Real(cutoff).log())
         x, z = self._x, self._z
         peak, peak_error = self._log_likelihood(mle, x, z)
         cells = x, z, peak - drop, peak_error + drop * _ERROR

@@ -1,11 +1,11 @@
 """The true population, how it is sampled, and what the estimators assume."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from flint import arb
 from gmpy2 import mpq
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.convert import height, to_ball
 from exactcr.arithmetic.precision import working_precision
 from exactcr.arithmetic.real import Real
