@@ -8,7 +8,7 @@ REPLICATES = 10**6
 
 
 def simulate(size, rates, estimator):
-    """The bias and the MSE, each with its Monte Carlo error, for an even mixture of Poisson laws."""
+    """The bias and the MSE with their Monte Carlo errors, for an even Poisson mixture."""
     chances = [
         sum(math.exp(-rate) * rate**x / math.factorial(x) for rate in rates) / len(rates)
         for x in range(3)

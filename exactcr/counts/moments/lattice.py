@@ -19,6 +19,8 @@ from exactcr.arithmetic.search import last_true
 # Below this many terms, finding a stride costs more than it saves (Zelterman's, N = 100 to 1000).
 _FEWEST_TO_STRIDE = 3000
 _MOST_PATCHES = 400
+# How far the aliasing bound usually lies above the summand's size; a wrong guess costs a retry.
+_GUESSED_EXCESS = 2**7
 # Up to this gap, stepping from one factorial to the next beats Arb's gamma function.
 _LONGEST_STEP = 60
 
@@ -33,14 +35,26 @@ class Span(NamedTuple):
 
 
 class Lattice(NamedTuple):
-    """The counts to visit, by cell. Each stands for the product of the steps."""
+    """The counts to visit, by cell. Each stands for the product of the steps.
+
+    `error` allows for skipping every outcome whose chance is below `negligible`.
+    """
 
     axes: dict[int, range]
     error: arb
+    negligible: arb
+
+    @classmethod
+    def of(cls, axes: dict[int, range], error: arb, largest: arb, tolerance: arb) -> "Lattice":
+        """`largest` bounds the summand on the axes."""
+        volume = math.prod(len(axis) * axis.step for axis in axes.values())
+        if not (axes and volume):
+            return cls(axes, error, arb(0))
+        return cls(axes, error + tolerance, (tolerance / (largest * volume)).abs_lower())
 
 
 def chernoff(size: int, share: arb, others: arb, x: int) -> arb:
-    """exp(−N·KL(x/N, share)): at least the binomial tail from x outwards, and its density there."""
+    """exp(−N·KL(x/N, share)), which bounds the binomial tail from x outwards."""
     bound = arb(1)
     for count, chance in ((x, share), (size - x, others)):
         if count:
@@ -110,28 +124,40 @@ def lattice(
     """
     largest = arb(2) ** ceiling
     box = spans(size, chances, rest, tolerance / largest)
-    plain = Lattice(_positive(box), largest * sum((s.rest for s in box.values()), arb(0)))
-    volume = math.prod(map(len, plain.axes.values()))
-    if volume < _FEWEST_TO_STRIDE or rest.is_zero():
-        return plain
-    # The first guess at the summand's size in the complex box is its size on the whole lattice.
-    scale = largest
+    axes, error = _positive(box), largest * _outside(box)
+    if math.prod(map(len, axes.values())) < _FEWEST_TO_STRIDE or rest.is_zero():
+        return Lattice.of(axes, error, largest, tolerance)
+    # Within that box the summand is far below its ceiling, so a smaller box will do.
+    nearby = supremum(summand, axes, next(iter(axes)), 0)
+    if nearby is None or nearby.is_zero():
+        return Lattice.of(axes, error, largest, tolerance)
+    scale = nearby * _GUESSED_EXCESS
     for _ in range(3):
         box = spans(size, chances, rest, tolerance / scale)
-        axes, aliasing = _strided(size, box, summand, tolerance / scale)
-        if aliasing < 16 * tolerance:
-            return Lattice(axes, plain.error + aliasing)
-        scale = (scale * aliasing / tolerance).abs_upper()
-    return plain
+        strided, aliased = _strided(size, box, summand, tolerance / scale)
+        if aliased < 16 * tolerance:
+            error += nearby * _outside(box) + aliased
+            inside = all(s[0] in axes[c] and s[-1] in axes[c] for c, s in strided.items() if s)
+            return Lattice.of(strided, error, nearby if inside else largest, tolerance)
+        scale = (scale * aliased / tolerance).abs_upper()
+    return Lattice.of(axes, error, nearby, tolerance)
+
+
+def _outside(box: Mapping[int, Span]) -> arb:
+    return sum((span.rest for span in box.values()), arb(0))
 
 
 def _positive(box: Mapping[int, Span]) -> dict[int, range]:
     return {cell: range(max(1, s.counts.start), s.counts.stop) for cell, s in box.items()}
 
 
+def _fewest_others(size: int, axes: Mapping[int, range]) -> int:
+    return size - sum(axis.stop - 1 for axis in axes.values())
+
+
 def _spread(size: int, axes: Mapping[int, range], cell: int) -> arb | None:
     """A v with |w(x + iy)| <= w(x)·exp(y²/2v) for the multinomial density w in the box."""
-    others = size - sum(axis.stop - 1 for axis in axes.values())
+    others = _fewest_others(size, axes)
     return 1 / (1 / arb(axes[cell].start) + 1 / arb(others)) if others > 0 else None
 
 
@@ -171,7 +197,7 @@ def aliasing(
     """A bound on the change in the sum over the box when one cell takes this stride.
 
     Either sum differs from the integral along that cell by a contour integral round the rectangle
-    of this `height`. `edges` bounds the density on the rectangle's two ends.
+    of this `height`. `edges` is the sum of the Chernoff bounds at the rectangle's two ends.
     """
     spread = _spread(size, axes, cell)
     if spread is None:
@@ -182,7 +208,14 @@ def aliasing(
     if largest is None:
         return None
     sides = (top * top / (2 * spread)).exp() / (decay * top).expm1()
-    return 4 * largest * math.prod(map(len, axes.values())) * (sides + edges)
+    return 4 * largest * _volume_times_peak(size, axes) * (sides + edges)
+
+
+def _volume_times_peak(size: int, axes: Mapping[int, range]) -> arb:
+    """By Stirling's inequalities, the density in the box is at most peak × exp(−N·KL)."""
+    least = [axis.start for axis in axes.values()] + [_fewest_others(size, axes)]
+    peak = 3 * (size / math.prod(arb.pi() * (2 * x - 1) for x in least)).sqrt()
+    return math.prod(map(len, axes.values())) * peak
 
 
 def supremum(summand: Summand, axes: Mapping[int, range], cell: int, height: float) -> arb | None:

@@ -37,7 +37,7 @@ class _Moments:
     def __init__(self) -> None:
         self.count, self._shift, self._sums = 0, 0.0, np.zeros(4)
 
-    def add(self, values: Floats) -> None:
+    def add(self, values: Any) -> None:
         if self.count == 0 and len(values):
             self._shift = float(values.mean())
         self.count += len(values)
@@ -77,9 +77,9 @@ def summary(study: Study, level: mpq, replicates: int, seed: int) -> Summary:
             unseen = tables.pop(0)
             hidden, variance = estimates(study.rule, tables)
             defined = np.isfinite(hidden)
-            failures.add(np.where(defined, 0.0, 1.0))
+            failures.add(1.0 - defined)
             hidden, variance, unseen = hidden[defined], variance[defined], unseen[defined]
-            error = hidden - unseen
+            error, variance = hidden - unseen, np.where(np.isfinite(variance), variance, np.nan)
             errors.add(error)
             squares.add(error * error)
             variances.add(variance[np.isfinite(variance)])

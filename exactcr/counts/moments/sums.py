@@ -81,6 +81,8 @@ def _enclose(study: Study, kind: Moment, bits: int) -> arb:
     chances = study.balls(precision)
     with working_precision(precision):
         tolerance = arb(2) ** -accuracy
+        if kind != "error":  # a second moment is seldom below the variance of n
+            tolerance *= (study.size * chances[0] * (1 - chances[0])).abs_lower().max(1)
         parts = (
             _piece_ball(study, p, chances, tolerance, kind, precision) for p in pieces(study, kind)
         )
@@ -92,19 +94,19 @@ def _piece_ball(
 ) -> arb:
     size, rest = study.size, sum((chances[cell] for cell in piece.free), chances[0])
     summed = {cell: chances[cell] for cell in piece.summed}
-    mass = sum(summed.values(), rest) ** size * abs(piece.sign)
+    mass = sum(summed.values(), rest) ** size
     ceiling = ceiling_bits(piece.expression, size)
-    if (largest := mass * arb(2) ** ceiling) < tolerance:
+    if (largest := abs(piece.sign) * mass * arb(2) ** ceiling) < tolerance:
         return arb(0, largest.abs_upper())
     summand = _summand(piece, size, chances, rest, to_ball)
-    axes, error = lattice(size, summed, rest, summand, ceiling, tolerance / mass)
+    axes, error, negligible = lattice(size, summed, rest, summand, ceiling, tolerance / mass)
     terms = math.prod(map(len, axes.values())) if not rest.is_zero() else _rows(axes) * 10
     cost = terms * (12 + len(piece.expression.above) // 2) * ball_cost(bits)
     (OPTIONAL_WORK if kind == "variance" and len(axes) == 3 else WORK).check(
         cost, "the sum over all outcomes", CHEAPER
     )
-    total = lattice_sum(size, summed, rest, axes, summand, arb)
-    return piece.sign * total + arb(0, (mass * error).abs_upper())
+    total = lattice_sum(size, summed, rest, axes, summand, arb, negligible * mass)
+    return piece.sign * (total + arb(0, (mass * error).abs_upper()))
 
 
 def _summand(
@@ -125,36 +127,42 @@ def lattice_sum(
     axes: Mapping[int, range],
     summand: Function,
     number: Any,
+    negligible: arb | None = None,
 ) -> Any:
-    """Σ N!·Π p^x/x!·rest^m/m!·summand over the axes, where m is the units left over."""
+    """Σ N!·Π p^x/x!·rest^m/m!·summand over the axes, where m is the units left over.
+
+    An outcome whose chance is surely below `negligible` is skipped.
+    """
     if not axes:
         return rest**size * summand({})
     *outer, inner = axes
-    axis, nothing_left = axes[inner], rest == 0
+    axis, arrangements = axes[inner], factorial(size, rest)
     tables = {c: dict(zip(axes[c], weights(chances[c], axes[c]), strict=True)) for c in outer}
+    rows = [
+        dict(zip(outer, row, strict=True)) for row in itertools.product(*(axes[c] for c in outer))
+    ]
+    remaining = np.array([size - sum(row.values()) for row in rows], np.int64)
     totals = [number(0)]
     for start in range(0, len(axis), _LONGEST_ROW):
         part = axis[start : start + _LONGEST_ROW]
         counts, values = np.array(part), np.array([number(x) for x in part], object)
         chance = weights(chances[inner], part)
-        rows = list(itertools.product(*(axes[cell] for cell in outer)))
-        remaining = np.unique([size - sum(row) for row in rows])
-        left = np.unique(remaining[:, None] - counts)
-        left = left[left == 0] if nothing_left else left[left >= 0]
+        left = np.unique(np.unique(remaining)[:, None] - counts)
+        left = left[left == 0] if rest == 0 else left[left >= 0]
         leftover = weights(rest, left.tolist())
-        for row in tracked(rows, len(rows), "Summing"):
-            others = size - sum(row) - counts
-            keep = others == 0 if nothing_left else others >= 0
-            if keep.any():
-                point = {cell: number(x) for cell, x in zip(outer, row, strict=True)}
-                terms = chance[keep] * leftover[np.searchsorted(left, others[keep])]
-                terms *= summand(point | {inner: values[keep]})
-                total = terms.sum() if number is arb else pairwise_sum(*terms)
-                for cell, x in zip(outer, row, strict=True):
-                    total *= tables[cell][x]
-                totals.append(total)
-    steps = math.prod(axis.step for axis in axes.values())
-    return pairwise_sum(*totals) * factorial(size, rest) * steps
+        for row, room in tracked(zip(rows, remaining, strict=True), len(rows), "Summing"):
+            keep = np.flatnonzero(counts == room if rest == 0 else counts <= room)
+            factor = math.prod((tables[cell][x] for cell, x in row.items()), start=arrangements)
+            terms = chance[keep] * leftover[np.searchsorted(left, room - counts[keep])]
+            if negligible is not None:
+                is_heavy = ~(terms < negligible / factor)
+                keep, terms = keep[is_heavy], terms[is_heavy]
+            if len(keep):
+                terms *= summand(
+                    {cell: number(x) for cell, x in row.items()} | {inner: values[keep]}
+                )
+                totals.append(factor * (terms.sum() if number is arb else pairwise_sum(*terms)))
+    return pairwise_sum(*totals) * math.prod(axis.step for axis in axes.values())
 
 
 def _exact_cost(study: Study, kind: Moment) -> float:

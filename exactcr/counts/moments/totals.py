@@ -99,7 +99,9 @@ def _joint_law(
         operations += len(seen) ** 2 * _OUTCOME_OPERATIONS // 2
         WORK.check(operations * ball_cost(bits), _SUM, CHEAPER)
         chances += [model.chance(x + 1).ball(bits) for x in range(len(chances), length)]
-        single = arb_poly(chances)
+        # Rare counts slow the products. Dropping them only moves chance to what is left out.
+        least = sighted * tolerance / (4 * size * length)
+        single = arb_poly([chance if chance > least else 0 for chance in chances])
         if _power(single, seen[-1], length)(1) > sighted ** seen[-1] * (1 - tolerance):
             break
         length *= 2
