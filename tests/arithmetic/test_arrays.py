@@ -52,6 +52,18 @@ def test_ball_arrays_enclose_a_cancelling_sum_even_when_floats_underflow(rung, s
     assert scale != 1 or ball.rel_accuracy_bits() > rung.bits - 16
 
 
+@pytest.mark.parametrize("rung", [SINGLE, DOUBLE])
+def test_rounding_alone_is_bounded_when_the_operands_are_exact(rung):
+    values = np.random.default_rng(6).integers(2**52, size=(1, 9))
+    with rung.active():
+        exact = BallArray.of_integers(rung, values)
+        cubes = (exact * exact * exact)[0]
+        assert all(encloses(cubes.ball(i), v**3) for i, v in enumerate(values[0].tolist()))
+        spread = BallArray(rung, rung.floats(np.array([[1, 2.0**-60, 2.0**-200]])), 0.0)
+        total = spread.dot(BallArray.of_integers(rung, np.ones((1, 3), int))).ball(0)
+    assert encloses(total, 1 + Fraction(1, 2**60) + Fraction(1, 2**200))
+
+
 def test_an_overflow_gives_no_digits():
     with SINGLE.active():
         huge = BallArray.of_balls(SINGLE, [arb(1e200)], (1, 1))

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 from flint import arb
@@ -9,11 +10,12 @@ from gmpy2 import mpq
 
 from exactcr.arithmetic.cache import CACHE
 from exactcr.arithmetic.rungs import DOUBLE, SINGLE, Multiple
+from exactcr.arithmetic.tails import bulk
 from exactcr.plant.estimators import ESTIMATORS, ceiling
-from exactcr.plant.moments import sums
+from exactcr.plant.moments import closed_forms, sums
 from exactcr.plant.moments.band import Band
 from exactcr.plant.moments.cells import Cells
-from exactcr.plant.moments.statistics import Error
+from exactcr.plant.moments.statistics import Error, ExactCoverage
 from exactcr.plant.moments.study import Study
 from tests import oracles
 
@@ -81,12 +83,14 @@ def test_a_large_block_matches_the_definitions():
 
 
 @pytest.mark.parametrize("z", [None, 150])
-def test_what_is_left_out_is_in_the_ball(z):
+def test_what_is_left_out_is_in_the_ball(z, monkeypatch):
     """At a depth of a few bits, truncation is all of the error: of Z's tails, or of X's."""
     size, theta = (8, mpq(1)) if z is None else (100, None)
     study = Study(size, mpq(2), mpq(2), HALF, True, theta, z)
     growth = sums.Growth(ceiling(size, mpq(2), HALF))
     statistic = Error(ESTIMATORS["unbiased-rounded"])
+    if z is None:
+        monkeypatch.setattr(sums, "Band", lambda size, r, _, only: Band(size, r, 200, only))
     with DOUBLE.active():
         coarse = sums._expectations(study, statistic, growth, DOUBLE, accuracy=-8)[1]
         coarse /= study.included.ball(100)
@@ -100,3 +104,25 @@ def test_what_is_left_out_is_in_the_ball(z):
         exact = sum(p * square(x, z) for x, p in oracles.plant_outcomes(size, z, 2).items())
     assert oracles.encloses(coarse, exact)
     assert not oracles.encloses(arb(coarse.mid(), 2.0**-70), exact)
+
+
+def test_the_petersen_sum_bounds_the_terms_it_leaves_out(monkeypatch):
+    monkeypatch.setattr(closed_forms, "bulk", lambda *a, last: bulk(*a[:3], arb(2) ** -12, last))
+    ball = closed_forms._mean_square_inflation(40, mpq(1), 100)
+    with mpmath.workdps(40):
+        p = 1 - mpmath.exp(-1)
+        terms = (
+            mpmath.binomial(40, y) * p**y * (1 - p) ** (40 - y) / (y + 1) ** 2 for y in range(41)
+        )
+        assert oracles.encloses(ball, Fraction(str(41**2 * sum(terms))))
+
+
+def test_a_tail_exactly_at_the_level_is_outside_the_exact_interval():
+    cells = Cells(Band(70, mpq(1, 3), 100), 0, 0, SINGLE, mpq(1, 3), HALF, True)
+    for z in range(100, 128, 3):
+        chances = oracles.plant_outcomes(70, z, Fraction(1, 3))
+        tail = sum(p for x, p in chances.items() if x <= 50)
+        for nudge, covered in (0, 0), (Fraction(1, 10**30), 1):
+            with SINGLE.active():
+                (values,) = ExactCoverage(mpq(1 - 2 * (tail - nudge))).on_cells(cells)
+            assert values[z, 50 - cells.block.columns.start] == covered

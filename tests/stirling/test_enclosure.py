@@ -1,6 +1,7 @@
 """Balls against the definition where it can be summed, and against mpmath and identities beyond."""
 
 from fractions import Fraction
+from math import factorial
 
 import mpmath
 import pytest
@@ -60,6 +61,22 @@ def test_each_contour_bound_covers_its_error_alone(coarse, monkeypatch):
     (ball,) = contour.window(400, 200, 1, mpq(3), 200)
     assert encloses(ball, expected)
     assert not encloses(arb(ball.mid(), ball.mid() * 2.0**-150), expected)
+
+
+def test_the_bound_on_skipped_points_covers_the_second_peak_of_a_negative_shift():
+    with working_precision(100):
+        *_, bound = contour._nodes(400, 200, arb(-98), arb(4), 8, arb("0.001"))
+        assert bound > arb(-2 * 2 * 4).exp()  # |f(-ρ)| / f(ρ) = e^(-2sρ), with s = 2
+
+
+def test_the_aliasing_bound_covers_the_coefficients_below_n():
+    n, k = 400, 200
+    with working_precision(100):
+        saddle = contour._saddle(n - 40, k, mpq(0))  # too small a circle favours them
+        points, bound = contour._points(n, [k], arb(0), saddle, arb(2) ** -10)
+        coefficient = stirling(n - points, k) * Fraction(factorial(k), factorial(n - points))
+        share = to_ball(coefficient) * saddle.radius ** (n - points) / saddle.radius.expm1() ** k
+        assert share < bound
 
 
 N = 10**12
