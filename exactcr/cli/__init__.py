@@ -16,6 +16,9 @@ _MODULES: dict[str, str] = {
     "stirling": "stirling",
     "plant": "plant",
     "counts": "counts",
+    "prove": "symbolic",
+    "derive": "symbolic",
+    "verify": "symbolic",
 }
 
 

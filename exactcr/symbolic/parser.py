@@ -225,3 +225,13 @@ def _probe(name: str, balls: list[arb], constant: bool) -> arb:
 def _exp(ball: arb) -> arb:
     """Past 10^±15 Arb's own answer may be indeterminate, and the size is refused anyway."""
     return arb(10**15).exp() if abs(ball.mid()) > 10**15 else ball.exp()
+
+
+def class_of(name: str) -> int | None:
+    """x for the symbol f_x of the units seen x >= 1 times, written f1, f2, ..."""
+    return int(name[1:]) if re.fullmatch(r"f[1-9][0-9]*", name) else None
+
+
+def symbol_kind(name: str) -> dict[str, bool]:
+    """A user's symbol is positive, and n and the classes are whole numbers."""
+    return {"positive": True} | ({"integer": True} if name == "n" or class_of(name) else {})

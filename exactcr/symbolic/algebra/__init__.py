@@ -1,0 +1,1 @@
+"""Exact algebra on sympy expressions: normal forms, signs with certificates, and values."""

@@ -1,0 +1,212 @@
+"""An expression as a fraction of polynomials in its symbols and its exponentials, logs and roots.
+
+Each rewriting is valid for real values wherever the expression is defined, so a zero numerator
+proves an identity. The converse fails: relations between the atoms may be missed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import sympy
+from sympy.polys.rings import ring
+
+from exactcr.symbolic.algebra.quotients import Polynomial, Quotient, factored
+from exactcr.symbolic.algebra.relations import Expr, Stuck
+
+# (direction, strict) of an expression, or None if that is not evident.
+SignOf: TypeAlias = Callable[[Expr], "tuple[Any, ...] | None"]
+
+
+@dataclass(frozen=True)
+class NormalForm:
+    """No factor of the denominator is zero where the expression is defined."""
+
+    quotient: Quotient
+    atoms: tuple[Expr, ...]
+
+    @property
+    def is_zero(self) -> bool:
+        return not self.quotient.above
+
+    def restored(self, polynomial: Polynomial) -> Expr:
+        return polynomial.as_expr(*self.atoms)
+
+    def fraction(self) -> tuple[Expr, Expr]:
+        """In lowest terms, with both parts multiplied out."""
+        lowest = self.quotient.cancelled()
+        return self.restored(lowest.above), self.restored(lowest.denominator())
+
+    @cached_property
+    def factors(self) -> tuple[Expr, list[tuple[Polynomial, int]]]:
+        """A rational constant, and irreducible factors with their powers, negative below."""
+        lowest = self.quotient.cancelled()
+        constant, above = factored(lowest.above)
+        below = [(factor, -power) for factor, power in lowest.below.items()]
+        return sympy.QQ.to_sympy(constant), [*above, *below]
+
+
+def normal_form(expr: Expr, sign_of: SignOf) -> NormalForm:
+    """
+    >>> x = sympy.Symbol("x", positive=True)
+    >>> normal_form(1 / (1 - sympy.exp(-x)) - 1, lambda part: None).fraction()
+    (1, exp(x) - 1)
+    """
+    atoms = _Atoms(sign_of)
+    try:
+        return atoms.fraction(atoms.convert(expr))
+    except ZeroDivisionError:
+        raise Stuck("{} divides by zero", expr) from None
+
+
+class _Atoms:
+    def __init__(self, sign_of: SignOf) -> None:
+        self.sign_of = sign_of
+        self.names: dict[tuple[Expr, bool], Expr] = {}
+        self.radicands: dict[Expr, Expr] = {}
+
+    def atom(self, meaning: Expr, is_root: bool = False) -> Expr:
+        """A new symbol. Only those for exponentials and radicands get fractional powers."""
+        if (meaning, is_root) not in self.names:
+            scalable = is_root or meaning is sympy.E or isinstance(meaning, sympy.exp)
+            self.names[meaning, is_root] = sympy.Dummy(positive=scalable or None)
+        return self.names[meaning, is_root]
+
+    def fraction(self, converted: Expr) -> NormalForm:
+        """Scale the atoms so that all powers are whole, and reduce the powers of roots."""
+        orders = dict.fromkeys(self.names.values(), 1)
+        everything = sympy.Tuple(converted, *self.radicands.values())
+        if everything.has(sympy.zoo, sympy.nan):
+            raise ZeroDivisionError
+        for power in everything.atoms(sympy.Pow):
+            if power.base in orders:
+                orders[power.base] = math.lcm(orders[power.base], int(power.exp.q))
+        scaling = {name: name**order for name, order in orders.items()}
+        meanings = {symbol: symbol for symbol in everything.free_symbols}
+        for (meaning, _), name in self.names.items():
+            meanings[name] = meaning ** sympy.Rational(1, orders[name])
+        names = sorted(meanings, key=lambda name: sympy.default_sort_key(meanings[name]))
+        # The names are reused, since sympy keeps every ring that it has made.
+        polynomials, *generators = ring(f"x:{len(names) or 1}", sympy.QQ)
+        known = {name: Quotient(x) for name, x in zip(names, generators, strict=False)}
+        result = Quotient.of(converted.xreplace(scaling), polynomials, known)
+        for name, radicand in reversed(self.radicands.items()):  # outer roots first
+            value = Quotient.of(radicand.xreplace(scaling), polynomials, known)
+            result = result.with_root(names.index(name), orders[name], value)
+        atoms = tuple(meanings[name] for name in names) or (sympy.S.One,)
+        return NormalForm(result, atoms)
+
+    def convert(self, expr: Expr) -> Expr:
+        if expr.is_Rational or expr.is_Symbol:
+            return expr
+        if expr.is_Add or expr.is_Mul:
+            return expr.func(*map(self.convert, expr.args))
+        if expr is sympy.E or isinstance(expr, sympy.exp):
+            return self.exponential(expr.as_base_exp()[1])
+        if expr.is_Pow:
+            return self.power(*expr.args)
+        if isinstance(expr, sympy.Abs):
+            return self.root(expr.args[0], sympy.S.One)
+        if isinstance(expr, sympy.log):
+            return sympy.Add(*(m * self.logarithm(f) for f, m in self.magnitudes(expr.args[0])))
+        if isinstance(expr, sympy.factorial):
+            return self.gamma(expr.args[0] + 1)
+        if isinstance(expr, sympy.gamma):
+            return self.gamma(expr.args[0])
+        if isinstance(expr, sympy.ff):
+            return self.falling(*expr.args)
+        if not expr.args:
+            raise Stuck("{} is not an exact real number", expr)
+        return self.atom(expr)
+
+    def is_positive(self, expr: Expr) -> bool:
+        return (self.sign_of(expr) or ())[:2] == (1, True)
+
+    def magnitudes(self, expr: Expr) -> list[tuple[Expr, Expr]]:
+        """Pairs (f, m) with f >= 0 and |expr| = Π f^m."""
+        form = normal_form(expr, self.sign_of)
+        constant, factors = form.factors
+        primes = sympy.factorrat(abs(constant), limit=1000, use_rho=False, use_pm1=False)
+        pairs = [(sympy.Integer(prime), sympy.Integer(power)) for prime, power in primes.items()]
+        for polynomial, power in factors:
+            factor = form.restored(polynomial)
+            if factor.is_Pow and factor.exp.is_Rational and not factor.exp.is_Integer:
+                pairs.append((factor.base, factor.exp * power))
+            elif (sign := self.sign_of(factor)) is not None:
+                pairs.append((sign[0] * factor, sympy.Integer(power)))
+            else:
+                pairs.append((factor**2, sympy.Rational(power, 2)))
+        return pairs
+
+    def logarithm(self, factor: Expr) -> Expr:
+        base, exponent = factor.as_base_exp()
+        return self.convert(exponent) if base is sympy.E else self.atom(sympy.log(factor))
+
+    def exponential(self, argument: Expr) -> Expr:
+        above, below = normal_form(argument, self.sign_of).fraction()
+        content, below = below.as_content_primitive()
+        result = sympy.S.One
+        for term in sympy.Add.make_args(above):
+            coefficient, rest = term.as_coeff_Mul()
+            power, key = coefficient / content, rest / below
+            if isinstance(key, sympy.log):
+                result *= self.radical(key.args[0], power)
+            else:
+                result *= self.atom(sympy.exp(key, evaluate=key == 1)) ** power
+        return result
+
+    def root(self, base: Expr, exponent: Expr) -> Expr:
+        """|base| to a rational power."""
+        return sympy.Mul(*(self.radical(f, m * exponent) for f, m in self.magnitudes(base)))
+
+    def radical(self, factor: Expr, power: Expr) -> Expr:
+        base, exponent = factor.as_base_exp()
+        if base is sympy.E:
+            return self.exponential(exponent * power)
+        converted = self.convert(factor)
+        if power.is_Integer:
+            return converted**power
+        name = self.atom(factor, is_root=True)
+        self.radicands.setdefault(name, converted)
+        return converted ** (power // 1) * name ** (power % 1)
+
+    def power(self, base: Expr, exponent: Expr) -> Expr:
+        if exponent.is_Integer:
+            return self.convert(base) ** exponent
+        if exponent.is_Rational:
+            return self.root(base, exponent)
+        if self.is_positive(base):
+            return self.exponential(exponent * sympy.log(base))
+        # b^(j + k) = b^j b^k for whole j, k >= 0, also where b is 0 or negative.
+        terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(sympy.expand(exponent))]
+        whole = all(c.is_Integer and key.is_integer and key.is_nonnegative for c, key in terms)
+        if not whole or not (base.is_nonzero or all(c > 0 for c, _ in terms)):
+            return self.atom(base**exponent)
+        form = normal_form(base, self.sign_of)
+        constant, factors = form.factors
+        result = sympy.S.One
+        for factor, m in [(constant, 1), *((form.restored(f), m) for f, m in factors)]:
+            for c, key in terms:
+                direct = key == 1 or self.is_positive(factor)
+                result *= (self.convert if direct else self.atom)(factor**key) ** (c * m)
+        return result
+
+    def gamma(self, argument: Expr) -> Expr:
+        shift, rest = sympy.expand(argument).as_coeff_Add()
+        if not (shift.is_Integer and rest.is_nonnegative):
+            return self.atom(sympy.gamma(argument))
+        return self.atom(sympy.gamma(rest + 1)) * self.convert(sympy.rf(rest + 1, shift - 1))
+
+    def falling(self, top: Expr, length: Expr) -> Expr:
+        if top.is_integer and top.is_nonnegative:
+            excess = sympy.expand(length - top)
+            if excess.is_integer and excess.is_positive:  # one of the factors is top - top
+                return sympy.S.Zero
+        shift, rest = sympy.expand(length).as_coeff_Add()
+        if not (shift.is_Integer and shift >= 0 and rest.is_integer and rest.is_nonnegative):
+            return self.atom(sympy.ff(top, length))
+        return self.atom(sympy.ff(top, rest)) * self.convert(sympy.ff(top - rest, shift))

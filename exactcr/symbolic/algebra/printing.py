@@ -1,0 +1,68 @@
+"""Expressions and reasons as text and LaTeX. A user's formula comes out as the parser reads it."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from sympy.printing.str import StrPrinter
+
+from exactcr.io.render import latex_escaped
+from exactcr.symbolic.algebra.relations import Expr, Reason, Relation
+from exactcr.symbolic.results import Line
+
+_LATEX_SIGNS = {"!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
+_GREEK = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho "
+    "varsigma sigma tau upsilon phi chi psi omega"
+)
+_CAPITALS = "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P - Sigma T Upsilon Phi X Psi Omega"
+_LATEX_LETTERS = {ord("′"): "'"} | {
+    code: name if len(name) == 1 else f"{{\\{name}}}"
+    for first, names in (("α", _GREEK), ("Α", _CAPITALS))
+    for code, name in enumerate(names.split(), ord(first))
+}
+
+
+class _Text(StrPrinter):  # type: ignore[misc]
+    def _print_Dummy(self, expr: Expr) -> str:
+        return str(expr.name)
+
+    def _print_Exp1(self, expr: Expr) -> str:
+        return "exp(1)"
+
+    def _print_Abs(self, expr: Expr) -> str:
+        return f"sqrt(({self._print(expr.args[0])})**2)"
+
+
+def text(thing: Any) -> str:
+    if isinstance(thing, Relation):
+        return f"{text(thing.left)} {thing.sign} {text(thing.right)}"
+    return thing if isinstance(thing, str) else _Text().doprint(thing).replace("**", "^")
+
+
+def latex(thing: Any) -> str:
+    if isinstance(thing, Relation):
+        sign = _LATEX_SIGNS.get(thing.sign, thing.sign)
+        return f"{latex(thing.left)} {sign} {latex(thing.right)}"
+    thing = sympy.sympify(thing, strict=True)
+    names = {symbol: _latex_name(symbol.name) for symbol in thing.atoms(sympy.Symbol)}
+    return str(sympy.latex(thing, symbol_names=names).translate(_LATEX_LETTERS))
+
+
+def _latex_name(name: str) -> str:
+    match = re.fullmatch(r"([^\W\d_])_?([0-9]+|[ij]|)(′*)", name)
+    if match is None:
+        return r"\mathit{" + name.replace("_", r"\_") + "}"
+    letter, index, primes = match.groups()
+    stem = f"{{{letter}{primes}}}" if primes else letter
+    return f"{stem}_{{{index}}}" if index else stem
+
+
+def line(reason: Reason, depth: int = 0) -> Line:
+    def filled(escape: Callable[[str], str], show: Callable[[Any], str]) -> str:
+        parts = [escape(part) if isinstance(part, str) else show(part) for part in reason.parts]
+        pieces = zip(map(escape, reason.words.split("{}")), [*parts, ""], strict=True)
+        return "".join(words + part for words, part in pieces)
+
+    return Line(filled(str, text), filled(latex_escaped, lambda part: f"${latex(part)}$"), depth)

@@ -1,0 +1,179 @@
+"""What the symbolic commands return. It is all text, so that a caller need not load sympy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from exactcr.arithmetic import inputs
+from exactcr.arithmetic.limits import limits
+from exactcr.io.render import latex_escaped
+from exactcr.symbolic.parser import parse, symbol_kind
+
+Verdict: TypeAlias = Literal["proved", "checked", "refuted", "undecided"]
+
+LANGUAGES = ("python", "r", "c")
+
+
+class Line(NamedTuple):
+    """A line of prose and mathematics. In a proof, deeper lines justify the one above them."""
+
+    text: str
+    latex: str
+    depth: int = 0
+
+    @classmethod
+    def of_words(cls, words: str) -> Line:
+        return cls(words, latex_escaped(words))
+
+    def after(self, label: str) -> Line:
+        return Line(label + self.text, latex_escaped(label) + self.latex, self.depth)
+
+
+class Counterexample(NamedTuple):
+    """Exact values of the symbols, and the sides there; None for a side with no value."""
+
+    point: Mapping[str, str]
+    left: str | None
+    right: str | None
+
+    def __str__(self) -> str:
+        where = ", ".join(f"{name} = {value}" for name, value in self.point.items())
+        left, right = ("has no value" if s is None else f"is {s}" for s in (self.left, self.right))
+        return f"{'at ' * bool(where)}{where} the left side {left} and the right {right}".strip()
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome:
+    """The verdict on a claim. It is true only if the claim was proved.
+
+    `only` is the range of a checked claim, `facts` are the general results that a proof leans on,
+    and `remark` says where an undecided one stopped.
+    """
+
+    name: str
+    source: str
+    says: str
+    verdict: Verdict
+    expected: Verdict = "proved"
+    assumptions: tuple[Line, ...] = ()
+    statements: tuple[Line, ...] = ()
+    steps: tuple[Line, ...] = ()
+    facts: tuple[str, ...] = ()
+    only: str | None = None
+    counterexample: Counterexample | None = None
+    difference: Expression | None = None
+    remark: Line | None = None
+
+    def __bool__(self) -> bool:
+        return self.verdict == "proved"
+
+    @property
+    def as_expected(self) -> bool:
+        return self.verdict == self.expected
+
+    def details(self, steps: bool = False) -> Iterator[Line]:
+        """Everything after the verdict."""
+        if self.assumptions:
+            texts, latexes, _ = zip(*self.assumptions, strict=True)
+            yield Line("; ".join(texts), "; ".join(latexes)).after("assuming: ")
+        if self.only:
+            yield Line.of_words(f"only for: {self.only}")
+        if steps and self.steps:
+            yield from self.steps
+        else:
+            yield from (line.after("statement: ") for line in self.statements)
+        if self.facts:
+            yield Line.of_words(f"leaning on: {'; '.join(self.facts)}")
+        if self.difference:
+            yield Line(self.difference.text, f"${self.difference.latex}$").after("left - right: ")
+        if self.counterexample:
+            yield Line.of_words(f"counterexample: {self.counterexample}")
+        if self.remark:
+            yield self.remark.after("note: ")
+
+    def text(self, steps: bool = False) -> str:
+        lines = (f"{'  ' * (line.depth + 1)}{line.text}" for line in self.details(steps))
+        return "\n".join([f"{self.verdict}: {self.says}", *lines])
+
+    def latex(self, steps: bool = False) -> str:
+        """A paragraph that needs the package amsmath."""
+        cited = f" ({self.name}; {self.source})" if self.source else ""
+        heading = rf"\noindent\textbf{{{self.verdict}}}: {latex_escaped(self.says + cited)}"
+        lines = (rf"\hspace*{{{s.depth + 1}em}}{s.latex}" for s in self.details(steps))
+        return "\\\\\n".join([heading, *lines])
+
+    __repr__ = text
+
+
+@dataclass(frozen=True, repr=False)
+class Expression:
+    """A derived formula. `text` can be given back to `derive` and the `verify` functions."""
+
+    text: str
+    latex: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_latex_(self) -> str:
+        return f"${self.latex}$"
+
+    def evaluate(self, **values: Any) -> Any:
+        """A `Real` for exact numbers; arrays, balls and sympy expressions are taken too."""
+        with limits(formula_length=len(self.text)):
+            return parse(self.text).evaluate(values)
+
+    def to_sympy(self) -> Any:
+        """In positive symbols, of which n, f1, f2, ... are integers."""
+        import sympy
+
+        with limits(formula_length=len(self.text)):
+            formula = parse(self.text)
+        symbols = {name: sympy.Symbol(name, **symbol_kind(name)) for name in formula.symbols}
+        return formula.evaluate({"": sympy.S.One, **symbols})
+
+
+@dataclass(frozen=True, repr=False)
+class Derivation:
+    """The delta method for an estimator of the population size.
+
+    `gradient` holds its slope in each class that it names, counting the change in n, and under
+    "other" the slope in any other class. `constants` are the symbols taken as known.
+    """
+
+    estimator: Expression
+    gradient: Mapping[str, Expression]
+    part1: Expression
+    part2: Expression
+    variance: Expression
+    bias: Expression
+    constants: tuple[str, ...]
+    _code: Mapping[str, str]
+
+    def quantities(self) -> dict[str, Expression]:
+        slopes = {f"gradient_{name}": slope for name, slope in self.gradient.items()}
+        rest = {name: getattr(self, name) for name in ("part1", "part2", "variance", "bias")}
+        return {"estimator": self.estimator, **slopes, **rest}
+
+    def code(self, language: str = "python") -> str:
+        """The source of functions in Python, R or C that compute each quantity."""
+        return self._code[inputs.choice(language, "language", LANGUAGES)]
+
+    def text(self) -> str:
+        rows = {name: formula.text for name, formula in self.quantities().items()}
+        rows |= {"constants": ", ".join(self.constants)} if self.constants else {}
+        width = max(map(len, rows))
+        return "\n".join(f"{name:<{width}}  {text}" for name, text in rows.items())
+
+    def latex(self) -> str:
+        """An `align*` environment of the package amsmath."""
+        rows = (
+            rf"\text{{{name.replace('_', ' ')}}} &= {formula.latex}"
+            for name, formula in self.quantities().items()
+        )
+        return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+
+    __repr__ = text
+    _repr_latex_ = latex

@@ -1,0 +1,13 @@
+"""The papers' claims, one file a topic. `exactcr prove` checks them; see docs/proofs.md."""
+
+TOPICS = {
+    "variances": "Böhning (2008) and its correction: the variance by conditioning",
+    "completeness": "Böhning (2008): the share of the population seen, and the size of a study",
+    "delta-method": "the delta-method variances of the other count estimators",
+    "chao-zelterman": "Böhning (2010): Chao's lower bound, and which estimator is the larger",
+    "contamination": "Böhning (2010): the estimators under a mixture of two Poisson laws",
+    "ratio-regression": "Rocchetti, Bunge and Böhning (2010)",
+    "stirling": "Goudie and Ashbridge (2000): the non-central Stirling numbers",
+    "plant-capture": "Goudie and Ashbridge (2000): the law of X given Z, and unbiasedness",
+    "plant-moments": "the closed forms and bounds behind the plant-capture moments",
+}
