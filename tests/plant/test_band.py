@@ -117,12 +117,12 @@ def test_the_petersen_sum_bounds_the_terms_it_leaves_out(monkeypatch):
         assert oracles.encloses(ball, Fraction(str(41**2 * sum(terms))))
 
 
-def test_a_tail_exactly_at_the_level_is_outside_the_exact_interval():
-    cells = Cells(Band(70, mpq(1, 3), 100), 0, 0, SINGLE, mpq(1, 3), HALF, True)
-    for z in range(100, 128, 3):
-        chances = oracles.plant_outcomes(70, z, Fraction(1, 3))
-        tail = sum(p for x, p in chances.items() if x <= 50)
-        for nudge, covered in (0, 0), (Fraction(1, 10**30), 1):
-            with SINGLE.active():
-                (values,) = ExactCoverage(mpq(1 - 2 * (tail - nudge))).on_cells(cells)
-            assert values[z, 50 - cells.block.columns.start] == covered
+@pytest.mark.parametrize("depth", [4, 100])
+@pytest.mark.parametrize("z", [97, 100, 103])
+def test_a_tail_exactly_at_the_level_is_outside_the_exact_interval(z, depth):
+    cells = Cells(Band(70, mpq(1, 3), depth, z), 0, 0, SINGLE, mpq(1, 3), HALF, True)
+    tail = sum(p for x, p in oracles.plant_outcomes(70, z, Fraction(1, 3)).items() if x <= 50)
+    for nudge, covered in (0, 0), (Fraction(1, 10**30), 1):
+        with SINGLE.active():
+            (values,) = ExactCoverage(mpq(1 - 2 * (tail - nudge))).on_cells(cells)
+        assert values[0, 50 - cells.block.columns.start] == covered
