@@ -17,11 +17,13 @@ _MODULES = {
     "symbolic": "exactcr.symbolic",
 }
 _FUNCTIONS = {
+    "check": "exactcr.reference.scoring",
     "grid": "exactcr.grids",
     "read_counts": "exactcr.io.reading",
     "stirling2": "exactcr.stirling",
     "stirling2_real": "exactcr.stirling",
     "stirling2_row": "exactcr.stirling",
+    "vectors": "exactcr.reference.vectors",
 }
 
 if TYPE_CHECKING:
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
     from exactcr.grids import grid
     from exactcr.io.reading import read_counts
     from exactcr.reference import datasets
+    from exactcr.reference.scoring import check
+    from exactcr.reference.vectors import vectors
     from exactcr.stirling import stirling2, stirling2_real, stirling2_row
 else:
 
@@ -47,6 +51,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "Real",
+    "check",
     "counts",
     "datasets",
     "grid",
@@ -57,4 +62,5 @@ __all__ = [
     "stirling2_real",
     "stirling2_row",
     "symbolic",
+    "vectors",
 ]

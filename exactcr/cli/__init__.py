@@ -19,6 +19,8 @@ _MODULES: dict[str, str] = {
     "prove": "symbolic",
     "derive": "symbolic",
     "verify": "symbolic",
+    "vectors": "vectors",
+    "check": "check",
 }
 
 

@@ -60,6 +60,7 @@ def read_table(
     encoding: str | None = None,
     delimiter: str | None = None,
     skip: int | str = 0,
+    name: str | None = None,
 ) -> Table:
     """Open a path, "-" (standard input) or a file object. The content tells the format.
 
@@ -68,7 +69,8 @@ def read_table(
     [(1, ['a', 'b']), (3, ['1,5', '2'])]
     """
     skip = inputs.count(skip, "--skip")
-    name, data = _content(file)
+    own_name, data = content(file)
+    name = name or own_name
     if data.startswith(_WORKBOOKS):
         from exactcr.io.reading.workbooks import read_sheet
 
@@ -100,7 +102,8 @@ def read_table(
     )
 
 
-def _content(file: Any) -> tuple[str, bytes]:
+def content(file: Any) -> tuple[str, bytes]:
+    """The name of the file, for messages, and its bytes."""
     name = "the file"
     try:
         if isinstance(file, str) and file == "-":

@@ -1,0 +1,83 @@
+"""The convention of each case in a line of ASCII, since one name covers several formulas."""
+
+from exactcr.reference.cases import Case
+
+_PLANT = {
+    "unbiased": "N = S(z+1, x; r)/S(z, x; r) - r, with r = ratio*plants",
+    "unbiased-rounded": "the unbiased N, rounded half up",
+    "mle": "the whole N that maximises L(N) = (N)_x/(N + r)^z",
+    "harmonic": "harmonic mean of the likelihood interval's ends, half up; 2*lower if unbounded",
+    "petersen": "N = (plants + 1)*seen/(plants_seen + 1)",
+}
+_COUNTS = {
+    "chao": "f0 = f1^2/(2*f2)",
+    "chao-bc": "f0 = f1*(f1 - 1)/(2*(f2 + 1))",
+    "zelterman": "N = n/(1 - exp(-(i + 1)*f[i+1]/f[i])), with i = order",
+    "zelterman-modified": "f0 = (f1 + f2)/(exp(2*f2/f1) - 1)",
+    "weighted": "f0 = f1^2/(4*f2)*(1 + n/(f1 + f2))",
+    "chao-zelterman-mean": "the mean of chao and zelterman",
+    "poisson-mle": "zero-truncated Poisson likelihood",
+    "ratio": "regression of log((x + 1)*f[x+1]/f[x]) on x, by default up to the first gap",
+    "hyperbolic": "regression of log(f[x+1]/f[x]) on 1/(x + 1), by default up to the first gap",
+    "chao-bunge": "Chao and Bunge (2002), by default on counts up to 10",
+    "negbin-mle": "zero-truncated negative binomial likelihood",
+    "ace": "Chao and Lee (1992), by default on counts up to 10",
+    "ichao": "f0 = f1^2/(2*f2) + f3/(4*f4)*max(f1 - f2*f3/(2*f4), 0)",
+    "jackknife1": "f0 = f1",
+    "jackknife2": "f0 = 2*f1 - f2",
+    "horvitz-thompson": "N = n/(1 - p0)",
+}
+_ON_OCCASIONS = {
+    "chao": "f0 = (m - 1)/m*f1^2/(2*f2), with m = occasions",
+    "zelterman": "f0 = n/((1 + 2*f2/((m - 1)*f1))^m - 1), with m = occasions",
+    "jackknife2": "f0 = f1*(2*m - 3)/m - f2*(m - 2)^2/(m*(m - 1)), with m = occasions",
+}
+_PACKAGES = {
+    "vegan": _COUNTS["chao-bc"],
+    "scikit-bio": f"{_COUNTS['chao-bc']}; z = 1.96; its own interval if f1 = 0",
+    "spader": "f0 = (s - 1)/s*f1^2/(2*f2), with s sightings; bias-corrected if f2 = 0",
+}
+_VARIANCES = {
+    "chao-bc": "the usual variance of the bias-corrected Chao1",
+    "poisson-mle": "variance by conditioning, with the inverse information",
+    "ratio": "variance of Rocchetti et al. (2010), eq. (3)",
+    "hyperbolic": "variance of Rocchetti et al. (2010), eq. (3)",
+    "bohning-2008": "variance of Boehning (2008), eq. (27), withdrawn in 2018",
+    "zelterman-1988": "variance of Boehning (2008), eq. (28)",
+}
+_DELTA = "variance sum(g^2*f) - sum(g*f)^2/N, with g = dN/df"
+_INTERVALS = {
+    "wald": "N -+ z*se",
+    "log": "seen + f0/C to seen + f0*C, with C = exp(z*sqrt(log(1 + variance/f0^2)))",
+    "likelihood": "the whole N with L(N) >= cutoff*max L, where L(N) = (N)_x/(N + r)^z",
+    "exact": "the whole N with both P(X <= x) and P(X >= x) above (1 - level)/2",
+}
+_PMF = "P(X = x) = (N)_x*S(z, x; r)/(N + r)^z, with r = ratio*plants"
+_TAILS = {"pmf": "", "cdf": "P(X <= x), where ", "sf": "P(X > x), where "}
+
+
+def definition_of(case: Case) -> str:
+    """For the cases of the suites."""
+    name, kind, given = case.estimator or "", case.quantity.partition("-")[0], case.inputs
+    if case.command == "stirling":
+        return "S(n, k; r) = sum((-1)^(k-j)*choose(k, j)*(j + r)^n)/k!, with r = shift and 0^0 = 1"
+    if case.command == "plant distribution":
+        return _TAILS[kind] + _PMF
+    if kind in ("likelihood", "exact"):
+        return _INTERVALS[kind]
+    if case.command.startswith("plant"):
+        estimate, variance = _PLANT[name], "variance (N(x) - x)*(N(x) - N(x - 1))"
+        condition = "given Z > X" if given.get("given") == "recapture" else "over all outcomes"
+    else:
+        estimate = (_ON_OCCASIONS if "occasions" in given else _COUNTS)[name]
+        estimate = _PACKAGES.get(given.get("convention", ""), estimate)
+        formula = "chao-bc" if given.get("convention") == "scikit-bio" else name
+        variance = _VARIANCES.get(given.get("variance", formula), _DELTA)
+        condition = "given that a unit is seen and the estimate is finite"
+    parts = {
+        estimate: True,
+        variance: kind in ("variance", "se", "rms", "wald", "log"),
+        _INTERVALS.get(kind, ""): kind in _INTERVALS,
+        condition: case.command.endswith("performance"),
+    }
+    return "; ".join(part for part, applies in parts.items() if applies)
