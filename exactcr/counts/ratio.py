@@ -151,7 +151,7 @@ def _enclose(problem: _Problem, key: str | int, bits: int) -> arb:
     return _balls(problem, bits)[key]
 
 
-def _enclose_tail(statistic: Real, freedom: int, bits: int) -> arb:
+def enclose_tail(statistic: Real, freedom: int, bits: int) -> arb:
     return (statistic.ball(bits) / 2).gamma_upper(arb(freedom) / 2, regularized=1)
 
 
@@ -194,7 +194,7 @@ def solve(n: mpq, f: _Table, model: str, weights: str, truncate: int) -> Fit:
     elif "chi_square" in exact:
         tail = Real(1)
     else:
-        tail = Real.deferred(partial(_enclose_tail, statistic, truncate - 2))
+        tail = Real.deferred(partial(enclose_tail, statistic, truncate - 2))
     details = {
         "intercept": value("intercept"),
         "slope": value("slope"),

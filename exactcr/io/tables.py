@@ -61,7 +61,7 @@ def _pivot(title: str, rows: list[Row], labels: list[str], across: str, exact: b
     for row in rows:
         note = None if row["note"] is None else notes.setdefault(row["note"], len(notes))
         line = lines.setdefault(tuple(row.get(name) or "" for name in labels), {})
-        line[row.get(across) or ""] = Cell(_number(row, exact), note)
+        line[row.get(across) or ""] = Cell(number_text(row, exact), note)
     return Table(
         [title] if title else [],
         [name.replace("_", "-") for name in labels],
@@ -71,7 +71,7 @@ def _pivot(title: str, rows: list[Row], labels: list[str], across: str, exact: b
     )
 
 
-def _number(row: Row, exact: bool) -> str:
+def number_text(row: Row, exact: bool) -> str:
     decimal, fraction = row["decimal"], row["exact"]
     if decimal is None:
         return "-"

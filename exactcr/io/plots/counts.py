@@ -20,12 +20,12 @@ def ratios(fits: Sequence[tuple[str | None, counts.Estimate]]) -> Picture:
     for (name, fit), (left, right) in zip(fits, grid, strict=True):
         if fit.estimator not in _REGRESSIONS:
             fit = counts.estimate(fit.frequencies, "ratio")
-        _ratio_panel(left, fit, f"{plain(name)}: " if name else "")
-        _residual_panel(right, fit)
+        ratio_panel(left, fit, f"{plain(name)}: " if name else "")
+        residual_panel(right, fit)
     return picture
 
 
-def _ratio_panel(axes: Any, fit: counts.Estimate, prefix: str) -> None:
+def ratio_panel(axes: Any, fit: counts.Estimate, prefix: str) -> None:
     model, last = fit.estimator, fit.truncate or 1
     observed = ratio.ratios(dict(fit.frequencies.items()), model)
     for used, label, face in (
@@ -61,7 +61,7 @@ class _PlainLog(LogFormatter):
         return f"{x:g}" if super().__call__(x, pos) else ""
 
 
-def _residual_panel(axes: Any, fit: counts.Estimate) -> None:
+def residual_panel(axes: Any, fit: counts.Estimate) -> None:
     residuals = {x: float((fit.frequencies[x] - f) / f.sqrt()) for x, f in fit.fitted.items()}
     axes.axhline(0, color=GREY, linewidth=1)
     axes.vlines(list(residuals), 0, list(residuals.values()), color=BLUE, linewidth=1)
@@ -77,6 +77,12 @@ def _residual_panel(axes: Any, fit: counts.Estimate) -> None:
 
 def boundary(comparisons: Sequence[tuple[str | None, counts.Comparison]]) -> Picture:
     """The crossing point as a function of b = n/f1 (Böhning 2010, Figure 1), and the data."""
+    picture, ((axes,),) = panels()
+    boundary_panel(axes, comparisons)
+    return picture
+
+
+def boundary_panel(axes: Any, comparisons: Sequence[tuple[str | None, counts.Comparison]]) -> None:
     points = [(name, c) for name, c in comparisons if c.larger is not None]
     if not points:
         raise InputError(f"there is nothing to plot: {comparisons[0][1].explanation}")
@@ -89,7 +95,6 @@ def boundary(comparisons: Sequence[tuple[str | None, counts.Comparison]]) -> Pic
     crossing = np.array([0, *(float(counts.crossing_point(value, m)) for value in b[1:])])
     top = 1.15 * max(crossing[-1], *rates)
 
-    picture, ((axes,),) = panels()
     if m == 2:
         axes.plot(b, crossing, color="black", label="the estimates are equal")
     else:
@@ -107,4 +112,3 @@ def boundary(comparisons: Sequence[tuple[str | None, counts.Comparison]]) -> Pic
         ylim=(0, top),
     )
     axes.legend(loc="upper left")
-    return picture
