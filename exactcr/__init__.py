@@ -1,30 +1,13 @@
 """Capture–recapture statistics in exact arithmetic: every printed digit is right."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from exactcr.arithmetic import Real
 from exactcr.arithmetic.errors import InputError, LimitError
+from exactcr.arithmetic.lazy import lazy_names
 from exactcr.arithmetic.limits import limits
 
 __version__ = "0.1.0"
-
-# The rest is loaded on first use, so that a command pays only for what it needs.
-_MODULES = {
-    "counts": "exactcr.counts",
-    "datasets": "exactcr.reference.datasets",
-    "plant": "exactcr.plant",
-    "symbolic": "exactcr.symbolic",
-}
-_FUNCTIONS = {
-    "check": "exactcr.reference.scoring",
-    "grid": "exactcr.grids",
-    "read_counts": "exactcr.io.reading",
-    "stirling2": "exactcr.stirling",
-    "stirling2_real": "exactcr.stirling",
-    "stirling2_row": "exactcr.stirling",
-    "vectors": "exactcr.reference.vectors",
-}
 
 if TYPE_CHECKING:
     from exactcr import counts, plant, symbolic
@@ -34,18 +17,21 @@ if TYPE_CHECKING:
     from exactcr.reference.scoring import check
     from exactcr.reference.vectors import vectors
     from exactcr.stirling import stirling2, stirling2_real, stirling2_row
-else:
-
-    def __getattr__(name: str) -> Any:
-        if name in _MODULES:
-            return import_module(_MODULES[name])
-        if name in _FUNCTIONS:
-            return getattr(import_module(_FUNCTIONS[name]), name)
-        raise AttributeError(f"module 'exactcr' has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return __all__
-
+else:  # loaded on first use, so that a command pays only for what it needs
+    __getattr__, __dir__ = lazy_names(
+        __name__,
+        {
+            "counts": ["counts"],
+            "grids": ["grid"],
+            "io.reading": ["read_counts"],
+            "plant": ["plant"],
+            "reference.datasets": ["datasets"],
+            "reference.scoring": ["check"],
+            "reference.vectors": ["vectors"],
+            "stirling": ["stirling2", "stirling2_real", "stirling2_row"],
+            "symbolic": ["symbolic"],
+        },
+    )
 
 __all__ = [
     "InputError",

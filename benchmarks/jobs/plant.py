@@ -1,6 +1,7 @@
 """Plant-capture performance, against simulation and against sums in Fractions."""
 
 import math
+import os
 import subprocess
 import sys
 from functools import partial
@@ -60,7 +61,15 @@ def to_six_digits(first, second):
 
 
 def process(*arguments):
-    return lambda: subprocess.run([sys.executable, *arguments], capture_output=True).returncode
+    """With compiled modules on disk, as after an installation."""
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+
+    def work():
+        command = [sys.executable, *arguments]
+        return subprocess.run(command, capture_output=True, env=environment).returncode
+
+    work()
+    return work
 
 
 ESTIMATE = "-m exactcr plant estimate --seen 20 --sightings 30 --plants 10"

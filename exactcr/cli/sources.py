@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from exactcr.arithmetic.errors import InputError
-from exactcr.counts.frequencies import Frequencies
 
 if TYPE_CHECKING:
+    from exactcr.counts.frequencies import Frequencies
     from exactcr.io.reading.plants import PlantLog
 
 
@@ -38,7 +38,7 @@ Skip = Annotated[str | None, _option("skip", "N", "Pass over the first N lines o
 class Source:
     """Frequency counts, each with its sample's name, and a line that says what was read."""
 
-    samples: list[tuple[str | None, Frequencies]]
+    samples: list[tuple[str | None, "Frequencies"]]
     description: str
 
 
@@ -105,6 +105,8 @@ def count_source(
         from exactcr.reference.datasets import load
 
         return Source([(None, load(dataset).frequencies)], f"data set {dataset}")
+    from exactcr.counts.frequencies import Frequencies
+
     return Source([(None, Frequencies.parse(frequencies or ""))], "frequencies")
 
 

@@ -13,9 +13,8 @@ from gmpy2 import mpq, mpz
 
 from exactcr.arithmetic.limits import EXACT_DIGITS, WORK
 from exactcr.arithmetic.nodes import reduction_cost
-from exactcr.stirling import convolution, defining_sum, multimodular, near_diagonal, recurrence
-from exactcr.stirling.powers import can_sieve
-from exactcr.stirling.size import most_bits
+from exactcr.stirling import defining_sum, near_diagonal, recurrence
+from exactcr.stirling.size import can_sieve, most_bits
 
 T = TypeVar("T")
 
@@ -81,6 +80,18 @@ def central(n: int, k: int, a: int, _b: int) -> mpz:
     return mpz(int(fmpz.stirling_s2(n + a, k + a)))
 
 
+def modular(n: int, k: int, a: int, b: int) -> mpz:
+    from exactcr.stirling import multimodular  # NumPy is slow to load, and small cases do without
+
+    return multimodular.scaled(n, k, a, b)
+
+
+def modular_row(n: int, a: int, b: int, last: int) -> list[mpz]:
+    from exactcr.stirling import convolution
+
+    return convolution.scaled_row(n, a, b, last)
+
+
 def _power_cost(bits: float) -> float:
     return float(300 + 3 * (bits / 64) ** 1.45)
 
@@ -103,9 +114,7 @@ def value_costs(n: int, k: int, a: int, b: int) -> dict[Algorithm[mpz], float]:
     }
     if 1 <= k < 2**18 and bits < 2**24:  # its tables take up to 6 kB for each k
         primes = bits / 26 + 128
-        costs[multimodular.scaled] = 2e6 + primes * (
-            6000 + 3 * k + _modular_powers_cost(n, k, a, b)
-        )
+        costs[modular] = 2e6 + primes * (6000 + 3 * k + _modular_powers_cost(n, k, a, b))
     if b == 1 and a in (0, 1) and n < 2**31:
         costs[central] = 0.5 * min(c for f, c in costs.items() if f is not near_diagonal.scaled)
     return costs
@@ -128,5 +137,5 @@ def row_costs(n: int, a: int, b: int, last: int) -> dict[Algorithm[list[mpz]], f
     }
     if 1 <= last < 2**18 and bits < 2**21:
         per_prime = 15000 + 3 * last**1.45 + 50 * last + _modular_powers_cost(n, last, a, b)
-        costs[convolution.scaled_row] = 2e6 + (bits / 25 + 128) * per_prime
+        costs[modular_row] = 2e6 + (bits / 25 + 128) * per_prime
     return costs

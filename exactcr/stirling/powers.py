@@ -3,11 +3,7 @@
 import numpy as np
 
 from exactcr.stirling.residues import SLAB, Floats, Moduli, smallest_factors
-
-
-def can_sieve(k: int, a: int, b: int) -> bool:
-    """Whether a table of m^n for every m up to the largest base is the cheaper way."""
-    return abs(a) + k * b <= 4 * k
+from exactcr.stirling.size import can_sieve
 
 
 class Powers:
