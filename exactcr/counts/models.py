@@ -53,6 +53,10 @@ class Law(ABC):
         """P(X = x). A chance of zero is an exact `Real(0)`."""
 
     @property
+    @abstractmethod
+    def mean(self) -> mpq: ...
+
+    @property
     def support(self) -> range | tuple[int, ...] | None:
         """The counts with a positive chance, or None if every count has one."""
         return None
@@ -69,6 +73,10 @@ class Poisson(Law):
 
     def chance(self, x: int) -> Real:
         return Real(-self.rate).exp() * Real(self.rate) ** x / _factorial(x)
+
+    @property
+    def mean(self) -> mpq:
+        return self.rate
 
     def __str__(self) -> str:
         return f"poisson({input_text(self.rate)})"
@@ -89,6 +97,10 @@ class Binomial(Law):
     def support(self) -> range:
         return range(self.occasions if self.p == 1 else 0, self.occasions + 1)
 
+    @property
+    def mean(self) -> mpq:
+        return self.occasions * self.p
+
     def __str__(self) -> str:
         return f"binomial({self.occasions}, {input_text(self.p)})"
 
@@ -103,6 +115,10 @@ class NegativeBinomial(Law):
     def chance(self, x: int) -> Real:
         ways = _rising(self.shape, x) / _factorial(x)
         return Real(ways * Real(self.p) ** self.shape * Real(1 - self.p) ** x)
+
+    @property
+    def mean(self) -> mpq:
+        return self.shape * (1 - self.p) / self.p
 
     def __str__(self) -> str:
         return f"negbin({input_text(self.shape)}, {input_text(self.p)})"
@@ -134,6 +150,11 @@ class Cells(Law):
     @cached_property
     def pooled_from(self) -> int | None:
         return self.end if sum(self._by_count.values()) < 1 else None
+
+    @property
+    def mean(self) -> mpq:
+        """Without what is pooled."""
+        return sum(x * p for x, p in self.chances)
 
     def __str__(self) -> str:
         return f"cells({', '.join(input_text(self._by_count.get(x, 0)) for x in range(self.end))})"
@@ -174,7 +195,7 @@ class Model:
             support = range(last + 1) if law.support is None else law.support
             if isinstance(support, range):
                 support = range(support.start, min(support.stop, last + 1))
-                cure = "truncate lower, or simulate"
+                cure = "truncate lower, or simulate (--simulate REPLICATES)"
                 ROWS.check(support.stop - support.start, "listing the classes", cure)
             found.update(x for x in support if x <= last)
         return tuple(sorted(found))
@@ -186,6 +207,10 @@ class Model:
         if all(s is not None and len(s) <= len(named) and named.issuperset(s) for s in supports):
             return Real(0)
         return 1 - Real.sum(self.chance(x) for x in counts)
+
+    @property
+    def mean(self) -> mpq:
+        return sum(weight * law.mean for weight, law in self.components)
 
     @property
     def largest(self) -> int | None:

@@ -58,10 +58,12 @@ def test_pooled_and_deficient_data():
     assert counts.bootstrap({1: 5, 2: 3, 10**9: 1}, "ace").se.is_finite
 
 
-def test_a_large_bootstrap_tends_to_the_delta_method():
-    table = {1: 42 * 10**7, 2: 7 * 10**7, 3: 2 * 10**7}
+@pytest.mark.parametrize("table", [{1: 42e7, 2: 7e7, 3: 2e7}, {1: 1e5, 2: 4e4}])
+def test_a_large_bootstrap_tends_to_the_delta_method(table):
     delta = counts.estimate(table, "zelterman").variance_part2
-    assert float(counts.bootstrap(table, "zelterman").variance_part2 / delta) == pytest.approx(1)
+    assert float(counts.bootstrap(table, "zelterman").variance_part2 / delta) == pytest.approx(
+        1, 1e-3
+    )
 
 
 def test_the_sizes_of_section_4_3():

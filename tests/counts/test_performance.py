@@ -211,7 +211,7 @@ def test_the_limits_of_theorems_5_to_7():
         assert abs(float(result.mean) / 10**12 - limit) < 1e-10
 
 
-@pytest.mark.parametrize("formula", ["n*f1", "n + log(1 + f1)", "n + exp(f1/f2)"])
+@pytest.mark.parametrize("formula", ["n*f1", "n + log(1 + f1)", "n + exp(f1/f2/1e9)"])
 def test_no_limit_is_claimed_for_a_formula_that_outgrows_the_argument(formula):
     assert not performance(5, "poisson(1)", estimator=parse(formula)).limit.is_defined
 
@@ -318,6 +318,11 @@ class TestSimulation:
         assert "failure rate" in records["p-excluded"].note
         assert records["mse-mc-error"].inputs["simulate"] == "500"
         assert first.mse.exact() is None
+
+    def test_counts_that_spread_too_far_stop_only_the_estimators_that_need_them(self):
+        wide = "1/2*poisson(1) + 1/2*poisson(1e9)"
+        assert performance(99, wide, estimator="ace", simulate=10).bias.is_finite
+        assert "4096" in performance(99, wide, estimator="poisson-mle", simulate=10).bias.reason
 
     def test_when_every_replicate_fails(self):
         result = performance(5, "binomial(1, 0.5)", estimator="ratio", simulate=10)

@@ -33,7 +33,7 @@ from exactcr.counts.moments.trace import Stratum
 Runs: TypeAlias = NDArray[np.int64]
 
 # Word operations to decide all runs of one (f1, f2), and how many pairs to take at once.
-_PAIR_COST = 6000
+_PAIR_COST = 15_000
 _BLOCK = 20_000
 
 

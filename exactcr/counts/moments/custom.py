@@ -53,7 +53,8 @@ class Custom:
     def hidden(self, n: int, f1: int, f2: int) -> Any:
         """The estimate less n, or None where there is no finite one."""
         try:
-            size = self.size({"n": Fraction(n), "f1": Fraction(f1), "f2": Fraction(f2)})
+            number = mpq if self.is_formula else Fraction
+            size = self.size({"n": number(n), "f1": number(f1), "f2": number(f2)}, mpq)
         except InputError:
             raise
         except (ZeroDivisionError, ValueError):

@@ -1,6 +1,7 @@
 """Performance by listing every table of frequencies, for an estimator with no usable structure."""
 
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -10,7 +11,7 @@ import numpy as np
 from flint import arb
 from gmpy2 import mpq
 
-from exactcr.arithmetic.cache import CACHE
+from exactcr.arithmetic.cache import CACHE, bytes_of_balls
 from exactcr.arithmetic.convert import height, to_ball
 from exactcr.arithmetic.errors import LimitError
 from exactcr.arithmetic.limits import ROWS, WORK
@@ -54,11 +55,8 @@ class Enumeration:
     def chances(self) -> dict[int, Real]:
         model = self.study.model
         classes = model.classes(self.last)
-        ROWS.check(
-            min(self.study.size, 1) * len(classes) ** min(self.study.size, 2) // 2,
-            "listing every table",
-            SIMULATE,
-        )
+        # Before the chances are formed: the tables of two units, or the cells of those of one.
+        ROWS.check(len(classes) ** 2 // 2, "listing every table", SIMULATE)
         chances = {x: model.chance(x) for x in classes}
         higher = model.chance_of_others(classes)
         return chances if higher.cheap_rational() == 0 else chances | {self.last + 1: higher}
@@ -67,10 +65,9 @@ class Enumeration:
     def _bound(self) -> mpq | None:
         """On the error of an estimator that has promised one, which lets rare tables be skipped."""
         custom, size = self.study.rule.estimator, self.study.size
-        has_promised = isinstance(custom, Custom) and custom.growth is not None
-        return (
-            custom.bound(size) + size + 1 if isinstance(custom, Custom) and has_promised else None
-        )
+        if isinstance(custom, Custom) and custom.growth is not None:
+            return custom.bound(size) + size + 1
+        return None
 
     def summary(self) -> Summary:
         try:
@@ -176,12 +173,13 @@ class Enumeration:
         )
         return [self._value(statistic, *pair) for pair in pairs]
 
-    def _sum(self, listing: _Listing, chances: Sequence[Any], values: Sequence[Any]) -> Any:
-        terms = np.array(values, object)
+    def _weights(self, listing: _Listing, chances: Sequence[Any]) -> Any:
+        """The chance of each table, in the type of the classes' chances."""
+        terms = np.full(len(listing.unseen), factorial(self.study.size, chances[0]), object)
         for chance, column in zip(chances, listing.counts.T, strict=True):
             counts, places = np.unique(column, return_inverse=True)
             terms *= weights(chance, counts.tolist())[places]
-        return pairwise_sum(*terms) * factorial(self.study.size, chances[0])
+        return terms
 
     def _enclose(self, statistic: str, bits: int) -> arb:
         if statistic == "excluded" and self._bound is not None:
@@ -192,19 +190,25 @@ class Enumeration:
         return self._ball(statistic, bits)
 
     def _ball(self, statistic: str, bits: int) -> arb:
-        listing = self._listing(self._depth(max(bits, 64)))
+        listing = self._listing(depth := self._depth(max(bits, 64)))
         bits += GUARD_BITS + self.study.size.bit_length()
         with working_precision(bits):
+            chances = CACHE.get(
+                ("chances of tables", self.study, depth, bits),
+                lambda: self._weights(listing, [sharp(p, bits) for p in self.chances.values()]),
+                partial(bytes_of_balls, bits),
+            )
             values = self._values(statistic, listing)
-            balls = [v.ball(bits) if isinstance(v, Real) else to_ball(v) for v in values]
-            total = self._sum(listing, [sharp(p, bits) for p in self.chances.values()], balls)
+            balls = (v.ball(bits) if isinstance(v, Real) else to_ball(v) for v in values)
+            total = sum(map(operator.mul, chances, balls))
             return total + arb(0, (listing.rest * to_ball(self._bound or 0) ** 2).abs_upper())
 
     def _exact(self, statistic: str) -> Any:
         values = self._values(statistic, listing := self._listing(None))
         if any(isinstance(value, Real) for value in values):
             return None
-        return self._sum(listing, [chance.rational() for chance in self.chances.values()], values)
+        chances = self._weights(listing, [chance.rational() for chance in self.chances.values()])
+        return pairwise_sum(*map(operator.mul, chances, values))
 
 
 def _compositions(total: int, axes: Sequence[range]) -> Iterator[tuple[int, ...]]:

@@ -109,6 +109,24 @@ def ceiling_bits(expression: Expression, size: int) -> int:
     A count that appears only in the numerator, and in no atom, may also be 0. The denominator has
     positive terms, so it is at least any one of them; each term above takes the one that suits it.
     """
+    return _quotient_bits(expression.above, expression.below, _spans(expression, size))
+
+
+def has_polynomial_growth(expression: Expression) -> bool:
+    """Whether its ceiling is a power of the size: whether every exponential is divided away."""
+    atoms, vast = expression.used_atoms, 10**100
+    exponentials = {index for index, atom in atoms.items() if atom.kind == "e^x - 1"}
+    if any(
+        exponentials & expression.uses(a.argument.above, a.argument.below) for a in atoms.values()
+    ):
+        return False
+    spans = _spans(expression, 2)
+    spans |= {index: (spans[index][0], vast) for index in exponentials}
+    return 2 * _quotient_bits(expression.above, expression.below, spans) < vast
+
+
+def _spans(expression: Expression, size: int) -> dict[int, tuple[int, int]]:
+    """For each variable, two powers of 2 between which it lies."""
     spans = {index: (0, size.bit_length()) for index in COUNT.values()}
     for index, atom in expression.used_atoms.items():
         x = atom.argument
@@ -123,7 +141,7 @@ def ceiling_bits(expression: Expression, size: int) -> int:
             if not (low > 0 and high.is_finite()):
                 raise Opaque
             spans[index] = -magnitude(1 / low), magnitude(high)
-    return _quotient_bits(expression.above, expression.below, spans)
+    return spans
 
 
 def _quotient_bits(above: fmpq_mpoly, below: fmpq_mpoly, spans: dict[int, tuple[int, int]]) -> int:

@@ -5,6 +5,9 @@ every h-th term, times h, gives the same sum but for an error like exp(−2π²�
 of terms depends on the digits and not on N. docs/counts-performance.md derives each bound.
 """
 
+import functools
+import heapq
+import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -18,9 +21,10 @@ from exactcr.arithmetic.search import last_true
 
 # Below this many terms, finding a stride costs more than it saves (Zelterman's, N = 100 to 1000).
 _FEWEST_TO_STRIDE = 3000
-_MOST_PATCHES = 400
+# A bound on the summand is sharpened this often, unless its worst patch is already this narrow.
+_MOST_PATCHES, _REFINEMENTS, _FINE = 300, 12, 0.25
 # How far the aliasing bound usually lies above the summand's size; a wrong guess costs a retry.
-_GUESSED_EXCESS = 2**7
+_GUESSED_EXCESS = 2**10
 # Up to this gap, stepping from one factorial to the next beats Arb's gamma function.
 _LONGEST_STEP = 60
 
@@ -35,22 +39,10 @@ class Span(NamedTuple):
 
 
 class Lattice(NamedTuple):
-    """The counts to visit, by cell. Each stands for the product of the steps.
-
-    `error` allows for skipping every outcome whose chance is below `negligible`.
-    """
+    """The counts to visit, by cell. Each stands for the product of the steps."""
 
     axes: dict[int, range]
     error: arb
-    negligible: arb
-
-    @classmethod
-    def of(cls, axes: dict[int, range], error: arb, largest: arb, tolerance: arb) -> "Lattice":
-        """`largest` bounds the summand on the axes."""
-        volume = math.prod(len(axis) * axis.step for axis in axes.values())
-        if not (axes and volume):
-            return cls(axes, error, arb(0))
-        return cls(axes, error + tolerance, (tolerance / (largest * volume)).abs_lower())
 
 
 def chernoff(size: int, share: arb, others: arb, x: int) -> arb:
@@ -73,7 +65,10 @@ def span(size: int, chance: arb, others: arb, tolerance: arb) -> Span:
     def end(direction: int) -> tuple[int, arb]:
         def heavy(distance: int) -> bool:
             x = mean + direction * distance
-            return 0 < x < size and not chernoff(size, share, others, x) < tolerance
+            if not 0 < x < size:
+                return False
+            is_tail = direction * (x - size * share) > 0
+            return not (is_tail and chernoff(size, share, others, x) < tolerance)
 
         x = mean + direction * (last_true(heavy, 1, guess * 6 // 5) + 1)
         if 0 < x < size:
@@ -126,21 +121,19 @@ def lattice(
     box = spans(size, chances, rest, tolerance / largest)
     axes, error = _positive(box), largest * _outside(box)
     if math.prod(map(len, axes.values())) < _FEWEST_TO_STRIDE or rest.is_zero():
-        return Lattice.of(axes, error, largest, tolerance)
+        return Lattice(axes, error)
     # Within that box the summand is far below its ceiling, so a smaller box will do.
     nearby = supremum(summand, axes, next(iter(axes)), 0)
     if nearby is None or nearby.is_zero():
-        return Lattice.of(axes, error, largest, tolerance)
+        return Lattice(axes, error)
     scale = nearby * _GUESSED_EXCESS
     for _ in range(3):
         box = spans(size, chances, rest, tolerance / scale)
         strided, aliased = _strided(size, box, summand, tolerance / scale)
         if aliased < 16 * tolerance:
-            error += nearby * _outside(box) + aliased
-            inside = all(s[0] in axes[c] and s[-1] in axes[c] for c, s in strided.items() if s)
-            return Lattice.of(strided, error, nearby if inside else largest, tolerance)
+            return Lattice(strided, error + nearby * _outside(box) + aliased)
         scale = (scale * aliased / tolerance).abs_upper()
-    return Lattice.of(axes, error, nearby, tolerance)
+    return Lattice(axes, error)
 
 
 def _outside(box: Mapping[int, Span]) -> arb:
@@ -214,7 +207,7 @@ def aliasing(
 def _volume_times_peak(size: int, axes: Mapping[int, range]) -> arb:
     """By Stirling's inequalities, the density in the box is at most peak × exp(−N·KL)."""
     least = [axis.start for axis in axes.values()] + [_fewest_others(size, axes)]
-    peak = 3 * (size / math.prod(arb.pi() * (2 * x - 1) for x in least)).sqrt()
+    peak = 3 * (arb(size) / math.prod(arb.pi() * (2 * x - 1) for x in least)).sqrt()
     return math.prod(map(len, axes.values())) * peak
 
 
@@ -223,24 +216,52 @@ def supremum(summand: Summand, axes: Mapping[int, range], cell: int, height: flo
 
     The summand is real on the real axis, so the upper half of the rectangle is enough.
     """
-    whole = {c: (axis.start - 0.5, axis.stop - 0.5) for c, axis in axes.items()}
-    patches, largest = [(whole, 0.0, height)], arb(0)
-    for _ in range(_MOST_PATCHES):
-        if not patches:
-            return largest
-        sides, bottom, top = patches.pop()
-        point = {c: acb(arb(low).union(high)) for c, (low, high) in sides.items()}
-        point[cell] += acb(0, arb(bottom).union(top))
-        value = acb(summand(point))
-        if value.is_finite():
-            largest = largest.max(value.abs_upper())
-            continue
-        widest = max(sides, key=lambda c: sides[c][1] / sides[c][0])
-        low, high = sides[widest]
-        if (top - bottom) / sides[cell][0] > high / low - 1:
-            middle = (bottom + top) / 2
-            patches += [(sides, bottom, middle), (sides, middle, top)]
-        else:
-            middle = math.sqrt(low * high)
-            patches += [(sides | {widest: s}, bottom, top) for s in ((low, middle), (middle, high))]
+
+    def entry(patch: "_Patch") -> tuple[float, int, arb, "_Patch"]:
+        value = acb(summand(patch.ball(cell)))
+        bound = value.abs_upper()
+        return -magnitude(bound) if value.is_finite() else -math.inf, next(tried), bound, patch
+
+    tried = itertools.count()
+    sides = {c: (axis.start - 0.5, axis.stop - 0.5) for c, axis in axes.items()}
+    heap, refinements = [entry(_Patch(sides, 0.0, height))], 0
+    while len(heap) < _MOST_PATCHES:
+        order, _, _, worst = heap[0]
+        if order > -math.inf:
+            refinements += 1
+            if refinements > _REFINEMENTS or worst.coarseness(cell) < _FINE:
+                return functools.reduce(arb.max, (bound for _, _, bound, _ in heap))
+        first, second = map(entry, worst.halves(cell))
+        heapq.heapreplace(heap, first)
+        heapq.heappush(heap, second)
     return None
+
+
+class _Patch(NamedTuple):
+    """A range for the real part of each count, and one for the imaginary part of one of them."""
+
+    sides: dict[int, tuple[float, float]]
+    bottom: float
+    top: float
+
+    def ball(self, cell: int) -> dict[int, acb]:
+        point = {c: acb(arb(low).union(high)) for c, (low, high) in self.sides.items()}
+        return point | {cell: point[cell] + acb(0, arb(self.bottom).union(self.top))}
+
+    def _slant(self, cell: int) -> float:
+        return (self.top - self.bottom) / self.sides[cell][0]
+
+    def coarseness(self, cell: int) -> float:
+        """Its greatest relative width."""
+        return max(self._slant(cell), *(high / low - 1 for low, high in self.sides.values()))
+
+    def halves(self, cell: int) -> tuple["_Patch", "_Patch"]:
+        if self._slant(cell) == self.coarseness(cell):
+            middle = (self.bottom + self.top) / 2
+            return self._replace(top=middle), self._replace(bottom=middle)
+        widest, (low, high) = max(self.sides.items(), key=lambda side: side[1][1] / side[1][0])
+        middle = math.sqrt(low * high)
+        return (
+            self._replace(sides=self.sides | {widest: (low, middle)}),
+            self._replace(sides=self.sides | {widest: (middle, high)}),
+        )

@@ -7,11 +7,11 @@ from exactcr.arithmetic.real import Real
 from exactcr.counts.moments import simulation, totals
 from exactcr.counts.moments.containment import coverage
 from exactcr.counts.moments.enumeration import SIMULATE, Enumeration
-from exactcr.counts.moments.forms import ceiling_bits, slope_at_infinity
+from exactcr.counts.moments.forms import has_polynomial_growth, slope_at_infinity
 from exactcr.counts.moments.study import Study
 from exactcr.counts.moments.summary import NEVER_DEFINED, NO_VARIANCE, Summary
 from exactcr.counts.moments.sums import moment
-from exactcr.counts.moments.trace import LARGEST_SIZE, STRATA, traced
+from exactcr.counts.moments.trace import STRATA, traced
 
 
 def summarise(study: Study, level: mpq, replicates: int | None = None, seed: int = 0) -> Summary:
@@ -70,7 +70,6 @@ def limit(study: Study) -> Real | None:
     typical = next(stratum for stratum in STRATA if set(stratum) == study.possible - {0})
     if typical not in trace.sizes:
         return Real.undefined("in a large population this model gives no estimate")
-    # An exponential that is not divided away gives a bound of about N bits, a power a few log N.
-    is_tame = all(ceiling_bits(size, LARGEST_SIZE) < LARGEST_SIZE for size in trace.sizes.values())
+    is_tame = all(map(has_polynomial_growth, trace.sizes.values()))
     slope = slope_at_infinity(trace.sizes[typical], study.chances) if is_tame else None
     return Real.undefined("the limit is not derived for such a formula") if slope is None else slope

@@ -10,7 +10,6 @@ from flint import arb
 from gmpy2 import mpq
 
 from exactcr.arithmetic.double_double import Floats
-from exactcr.arithmetic.errors import InputError
 from exactcr.arithmetic.limits import WORK
 from exactcr.arithmetic.normal import log_interval, two_sided_quantile
 from exactcr.arithmetic.progress import tracked
@@ -70,10 +69,15 @@ class _Moments:
 
 def summary(study: Study, level: mpq, replicates: int, seed: int) -> Summary:
     """The same seed gives every estimator the same tables."""
+    if (last := _last_drawn(study)) is None:
+        return Summary.undefined(
+            f"a simulation holds up to {_MOST_CLASSES} classes, and this model's counts spread "
+            "further; truncate lower, if the estimator allows it"
+        )
     z = float(two_sided_quantile(level))
     errors, squares, variances, wald, log, failures = (_Moments() for _ in range(6))
     with np.errstate(all="ignore"):
-        for tables in draw(study, replicates, seed):
+        for tables in draw(study, last, replicates, seed):
             unseen = tables.pop(0)
             hidden, variance = estimates(study.rule, tables)
             defined = np.isfinite(hidden)
@@ -131,8 +135,11 @@ def _point(value: float, _bits: int) -> arb:
     return arb(value)
 
 
-def _last_drawn(study: Study) -> int:
-    """A class above which units are negligibly rare, or all alike to the estimator."""
+def _last_drawn(study: Study) -> int | None:
+    """A class above which units are negligibly rare, or all alike to the estimator.
+
+    None if there are too many below it.
+    """
     model = study.model
     if model.pooled_from is not None:
         return model.pooled_from - 1
@@ -141,18 +148,17 @@ def _last_drawn(study: Study) -> int:
         if model.chance_of_others(model.classes(last)).ball(128) < _NEGLIGIBLE:
             return last
         last *= 2
-    needed = study.rule.last_class(study.size) or model.largest
-    if needed is None or len(model.classes(needed)) > _MOST_CLASSES:
-        raise InputError(
-            f"a simulation holds up to {_MOST_CLASSES} classes, and this model's counts spread "
-            "further; give a lower truncation point"
-        )
-    return needed
+    needed = study.rule.last_class(study.size)
+    if needed is not None and needed <= _MOST_CLASSES:
+        return needed
+    # A resample's few classes may lie far apart.
+    is_sparse = all(isinstance(law.support, tuple) for _, law in model.components)
+    return model.largest if is_sparse and not study.rule.is_searched else None
 
 
-def draw(study: Study, replicates: int, seed: int) -> Iterator[Tables]:
-    """Blocks of multinomial tables. They have the class 0 and at least the class 1."""
-    model, last = study.model, _last_drawn(study)
+def draw(study: Study, last: int, replicates: int, seed: int) -> Iterator[Tables]:
+    """Blocks of multinomial tables, with the classes 0 and 1 and those that are not empty."""
+    model = study.model
     classes = model.classes(last)
     chances = {x: float(model.chance(x)) for x in classes}
     chances[last + 1] = max(float(model.chance_of_others(classes).ball(128)), 0.0)
@@ -161,7 +167,7 @@ def draw(study: Study, replicates: int, seed: int) -> Iterator[Tables]:
     WORK.check(replicates * len(chances) * each, "the simulation", "take fewer replicates")
     shares = np.array(list(chances.values()))
     random = np.random.default_rng(seed)
-    starts = range(0, replicates, _BLOCK_CELLS // len(chances))
+    starts = range(0, replicates, 1 + _BLOCK_CELLS // len(chances))
     for start in tracked(starts, len(starts), "Simulating"):
         rows = min(starts.step, replicates - start)
         counts = random.multinomial(study.size, shares / shares.sum(), rows)

@@ -99,13 +99,17 @@ def _piece_ball(
     if (largest := abs(piece.sign) * mass * arb(2) ** ceiling) < tolerance:
         return arb(0, largest.abs_upper())
     summand = _summand(piece, size, chances, rest, to_ball)
-    axes, error, negligible = lattice(size, summed, rest, summand, ceiling, tolerance / mass)
-    terms = math.prod(map(len, axes.values())) if not rest.is_zero() else _rows(axes) * 10
+    axes, error = lattice(size, summed, rest, summand, ceiling, tolerance / mass)
+    terms = (
+        math.prod(map(len, axes.values()))
+        if not rest.is_zero()
+        else _rows(axes) ** 2 // _LONGEST_ROW + _rows(axes) * 50
+    )
     cost = terms * (12 + len(piece.expression.above) // 2) * ball_cost(bits)
     (OPTIONAL_WORK if kind == "variance" and len(axes) == 3 else WORK).check(
         cost, "the sum over all outcomes", CHEAPER
     )
-    total = lattice_sum(size, summed, rest, axes, summand, arb, negligible * mass)
+    total = lattice_sum(size, summed, rest, axes, summand, arb)
     return piece.sign * (total + arb(0, (mass * error).abs_upper()))
 
 
@@ -127,16 +131,12 @@ def lattice_sum(
     axes: Mapping[int, range],
     summand: Function,
     number: Any,
-    negligible: arb | None = None,
 ) -> Any:
-    """Σ N!·Π p^x/x!·rest^m/m!·summand over the axes, where m is the units left over.
-
-    An outcome whose chance is surely below `negligible` is skipped.
-    """
+    """Σ N!·Π p^x/x!·rest^m/m!·summand over the axes, where m is the units left over."""
     if not axes:
         return rest**size * summand({})
     *outer, inner = axes
-    axis, arrangements = axes[inner], factorial(size, rest)
+    axis = axes[inner]
     tables = {c: dict(zip(axes[c], weights(chances[c], axes[c]), strict=True)) for c in outer}
     rows = [
         dict(zip(outer, row, strict=True)) for row in itertools.product(*(axes[c] for c in outer))
@@ -147,22 +147,27 @@ def lattice_sum(
         part = axis[start : start + _LONGEST_ROW]
         counts, values = np.array(part), np.array([number(x) for x in part], object)
         chance = weights(chances[inner], part)
-        left = np.unique(np.unique(remaining)[:, None] - counts)
-        left = left[left == 0] if rest == 0 else left[left >= 0]
+        left = np.array([0]) if rest == 0 else _differences(np.unique(remaining), counts)
         leftover = weights(rest, left.tolist())
         for row, room in tracked(zip(rows, remaining, strict=True), len(rows), "Summing"):
-            keep = np.flatnonzero(counts == room if rest == 0 else counts <= room)
-            factor = math.prod((tables[cell][x] for cell, x in row.items()), start=arrangements)
-            terms = chance[keep] * leftover[np.searchsorted(left, room - counts[keep])]
-            if negligible is not None:
-                is_heavy = ~(terms < negligible / factor)
-                keep, terms = keep[is_heavy], terms[is_heavy]
-            if len(keep):
-                terms *= summand(
-                    {cell: number(x) for cell, x in row.items()} | {inner: values[keep]}
-                )
-                totals.append(factor * (terms.sum() if number is arb else pairwise_sum(*terms)))
-    return pairwise_sum(*totals) * math.prod(axis.step for axis in axes.values())
+            first, stop = np.searchsorted(counts, [room if rest == 0 else 0, room + 1])
+            if first < stop:
+                places = np.searchsorted(left, room - counts[first:stop])
+                point = {cell: number(x) for cell, x in row.items()} | {inner: values[first:stop]}
+                terms = chance[first:stop] * leftover[places] * summand(point)
+                total = terms.sum() if number is arb else pairwise_sum(*terms)
+                totals.append(math.prod((tables[cell][x] for cell, x in row.items()), start=total))
+    steps = math.prod(axis.step for axis in axes.values())
+    return pairwise_sum(*totals) * factorial(size, rest) * steps
+
+
+def _differences(first: Any, second: Any) -> Any:
+    """At least every difference of two rising arrays that is not negative, in order."""
+    least, most = max(0, first[0] - second[-1]), first[-1] - second[0]
+    if 8 * (most - least) < len(first) * len(second):
+        return np.arange(least, most + 1)
+    differences = np.unique(first[:, None] - second)
+    return differences[differences >= 0]
 
 
 def _exact_cost(study: Study, kind: Moment) -> float:

@@ -92,7 +92,8 @@ def _joint_law(
     size, model, tolerance = study.size, study.model, arb(2) ** -depth
     unseen, sighted = sharp(model.chance(0), bits), sharp(model.chance_of_others((0,)), bits)
     likely = span(size, sighted, unseen, tolerance).counts
-    seen, length = range(max(likely.start, 1), likely.stop), 32
+    seen = range(max(likely.start, 1), likely.stop)
+    length = 32 + 2 * int(max(0, size * model.mean - seen[-1]))
     chances: list[arb] = []
     while True:  # until the series of the largest n holds nearly all its chance
         operations = length * (len(seen) * _COEFFICIENT_OPERATIONS + 1000)

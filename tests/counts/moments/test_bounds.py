@@ -138,7 +138,7 @@ def test_strides_in_every_count_at_a_large_size():
     for part in (n * f1 / (f1 + f3), n * f3 / (f1 + f3)):
         function = Function(part, to_ball)
         bits = ceiling_bits(part, size)
-        axes, error, _ = lattice.lattice(size, shares, arb(1) / 2, function, bits, arb(2) ** 12)
+        axes, error = lattice.lattice(size, shares, arb(1) / 2, function, bits, arb(2) ** 12)
         assert all(axis.step > 100 for axis in axes.values())
         total += sums.lattice_sum(size, shares, arb(1) / 2, axes, function, arb) + arb(
             0, error.upper()
@@ -177,21 +177,19 @@ def test_the_poisson_mle_stays_below_3_n_to_the_fourth():
         assert all(abs(value) <= 3 * n**4 for value in values)
 
 
-def test_a_promised_growth_bounds_the_tables_left_out():
+def test_a_promised_growth_bounds_the_tables_left_out(monkeypatch):
     study = study_of(400, "cells(0.99, 0.01, 0)", lambda n: int(n) ** 2, growth=(1, 2))
     exact = counts.performance(400, "cells(0.99, 0.01, 0)", estimator=lambda n: n**2)
-    truth = (exact.bias * (1 - exact.p_excluded)).ball(400)
-    listing = Enumeration(study, 2, LEVEL)
-    assert listing._listing(listing._depth(64)).rest > 0
-    with working_precision(400):
-        assert listing._ball("error", 64).contains(truth)
+    truth = (exact.mse * (1 - exact.p_excluded)).ball(150)
+    monkeypatch.setattr(Enumeration, "_depth", lambda *_: 10)
+    assert is_needed(Enumeration(study, 2, LEVEL)._ball("squared error", 64), truth)
 
 
 @pytest.mark.parametrize("name", ESTIMATORS)
 @pytest.mark.parametrize("truncate", [None, 5])
 def test_the_simulator_gives_each_table_its_certified_estimate(name, truncate):
     study = study_of(40, "negbin(1, 0.35)", name, truncate=truncate, p0="0.3")
-    tables = next(draw(study, 12, 0))
+    tables = next(draw(study, 100, 12, 0))
     del tables[0]
     with np.errstate(all="ignore"):
         hidden, variance = estimates(study.rule, tables)
@@ -201,3 +199,27 @@ def test_the_simulator_gives_each_table_its_certified_estimate(name, truncate):
         for rough, value in ((hidden[row], fit.hidden), (variance[row], fit.variance)):
             assert np.isfinite(rough) == value.is_finite
             assert not value.is_finite or rough == pytest.approx(float(value), rel=1e-5)
+
+
+def test_each_part_of_a_strided_sums_error_is_counted(monkeypatch):
+    f1, *_ = variables()
+    half, tolerance, function = arb(1) / 2, arb(2) ** -20, Function(f1, to_ball)
+
+    def error(ceiling):
+        return lattice.lattice(10**7, {1: half}, half, function, ceiling, tolerance).error
+
+    monkeypatch.setattr(lattice, "aliasing", lambda *_: 10 * tolerance)
+    assert error(24) > 10 * tolerance
+    # With a wide first box and a narrow second one, it is the ring between them that counts.
+    monkeypatch.setattr(lattice, "aliasing", lambda *_: None)
+    monkeypatch.setattr(lattice, "_GUESSED_EXCESS", 2.0**-40)
+    axes, bound = lattice.lattice(10**7, {1: half}, half, function, 24, tolerance)
+    assert 1 < abs(sums.lattice_sum(10**7, {1: half}, half, axes, function, arb) - 5e6) < bound
+
+
+def test_a_piece_too_rare_to_sum_still_widens_the_ball():
+    def only_without_doubletons(f1, f2):
+        return 200 if f2 > 0 else 200 + 1 / (f1 + 1)
+
+    study = study_of(200, "cells(0.3, 0.3, 0.3)", only_without_doubletons)
+    assert is_needed(sums._enclose(study, "error", 10), to_ball(sums._exact(study, "error")))
