@@ -19,6 +19,7 @@ _MODULES: dict[str, str] = {
     "prove": "symbolic",
     "derive": "symbolic",
     "verify": "symbolic",
+    "reproduce": "reproduce",
     "vectors": "vectors",
     "check": "check",
 }

@@ -16,7 +16,10 @@ class PrintedCell(NamedTuple):
     printed: str
 
 
-_THETAS = ("0.11", "0.36", "0.69", "1.2", "2.3")
+# Section 5: the chance that a target is seen, by θ.
+DETECTION = {"0.11": "0.1", "0.36": "0.3", "0.69": "0.5", "1.2": "0.7", "2.3": "0.9"}
+
+_THETAS = tuple(DETECTION)
 _MOMENTS = ("bias", "sd", "mse")
 _ESTIMATORS = ("mle", "harmonic", "unbiased-rounded")
 
