@@ -2,6 +2,8 @@
 
 from sympy import Rational, exp, sqrt, symbols
 
+from exactcr.arithmetic.convert import to_sympy
+from exactcr.counts.planning import PAPER_BOUND, POISSON_BOUND, poisson_share, unit_variance
 from exactcr.symbolic.checker import Claim, Expr, Fact, Relation
 
 from .notation import COUNTS, DATA, ZELTERMAN, f1, f2, lam, n, poisson
@@ -57,7 +59,10 @@ CLAIMS = [
         "share-29",
         f"{B08}, (29)",
         "n times that variance is (29) if no unit is seen more than twice",
-        [Relation(scaled_variance(ONES_AND_TWOS), "=", equation_29)],
+        [
+            Relation(scaled_variance(ONES_AND_TWOS), "=", equation_29),
+            Relation(unit_variance(lam), "=", equation_29),
+        ],
     ),
     Claim(
         "share-30",
@@ -65,6 +70,7 @@ CLAIMS = [
         "for zero-truncated Poisson counts it is exactly Zelterman's (30), which is above (29)",
         [
             Relation(scaled_variance(ALL_SEEN), "=", equation_30),
+            Relation(unit_variance(lam, poisson_share(lam)), "=", equation_30),
             Relation(equation_29, "<", equation_30),
         ],
     ),
@@ -127,6 +133,7 @@ CLAIMS = [
         [
             Relation(standard_error**2, "=", scaled_variance(ONES_AND_TWOS)),
             Relation(standard_error, "<", Rational("0.8")),
+            Relation(unit_variance(lam), "<", to_sympy(PAPER_BOUND)),
         ],
     ),
     Claim(
@@ -139,7 +146,7 @@ CLAIMS = [
     Claim(
         "bound-for-poisson-counts",
         f"{B08}, (30), (37)",
-        "for zero-truncated Poisson counts the bound is 0.84",
-        [Relation(equation_30, "<", Rational("0.84") ** 2)],
+        "for zero-truncated Poisson counts the variance (30) is below 0.7, so the bound is 0.837",
+        [Relation(equation_30, "<", to_sympy(POISSON_BOUND))],
     ),
 ]

@@ -42,7 +42,7 @@ def estimate(seen: int, sightings: int) -> Expr:
 no_recapture = exp(-(N + r) * theta) * (1 + theta) ** N
 on_diagonal = theta / (1 + theta)
 D, next_D = formulas.diagonal_size(x, r), formulas.diagonal_size(x + 1, r)
-CUTOFFS = (1 - 1 / (2 - v), Rational(1, 2), 1 - 1 / (2 + u))  # below, at and above 1/2
+low, half, high = 1 - 1 / (2 - v), Rational(1, 2), 1 - 1 / (2 + u)  # every cutoff in (0, 1)
 
 CLAIMS = [
     Claim(
@@ -128,9 +128,9 @@ CLAIMS = [
         f"{GA}, section 4",
         "for every cutoff c, the ceiling is at least twice 2D and twice D/(1 - c) + 1",
         [
-            Relation(ceiling(x, r, cutoff), ">=", 2 * bound)
-            for cutoff in CUTOFFS
-            for bound in (2 * D, D / (1 - cutoff) + 1)
+            *(Relation(ceiling(x, r, c), ">", 4 * D) for c in (low, half, high)),
+            *(Relation(ceiling(x, r, c), "=", 2 * (D / (1 - c) + 1)) for c in (half, high)),
+            Relation(ceiling(x, r, low), ">=", 2 * (D / (1 - low) + 1)),
         ],
         assume=[Relation(v, "<", 1)],
     ),

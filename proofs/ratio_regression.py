@@ -69,7 +69,8 @@ def least_squares(model: str, weights: str) -> list[Relation]:
     inverse = covariance.applyfunc(lambda entry: entry.cancel()).inv(method="ADJ")
     fit = ratio.regression(table, model, weights)
     fitted = design * Matrix([fit.intercept, fit.slope])
-    sides = zip(design.T * inverse * fitted, design.T * inverse * Matrix(logs), strict=True)
+    weighted = (design.T * inverse).applyfunc(lambda entry: entry.cancel())
+    sides = zip(weighted * fitted, weighted * Matrix(logs), strict=True)
     return [Relation(left, "=", right) for left, right in sides]
 
 
@@ -131,7 +132,12 @@ CLAIMS = [
             ),
             Relation(tangent(log_ratio - log(x + 1), k, 1), "=", hyperbola),
             Relation(log_ratio - log(x + 1), "<=", hyperbola),
-            Relation(negative_binomial(1) * exp(-hyperbola.subs(x, 0)), "<=", negative_binomial(0)),
+            Relation(
+                negative_binomial(1) * exp(-hyperbola.subs(x, 0)),
+                "=",
+                negative_binomial(0) * k * exp(1 - k),
+            ),
+            Relation(k * exp(1 - k), "<=", 1),
         ],
         assume=A_PROBABILITY,
     ),

@@ -21,8 +21,10 @@ _VERDICT_FORMATS = ("text", "latex", "json")
 _DERIVATION_FORMATS = (*_VERDICT_FORMATS, *LANGUAGES)
 _SUFFIXES = {".tex": "latex", ".json": "json", ".py": "python", ".r": "r", ".c": "c"}
 
-# So that a formula may start with a minus sign.
-_FORMULAS: dict[str, Any] = {"context_settings": {"ignore_unknown_options": True}}
+# So that a formula may start with a minus sign, even before an h.
+_FORMULAS: dict[str, Any] = {
+    "context_settings": {"ignore_unknown_options": True, "help_option_names": ["--help"]}
+}
 
 
 def _format_option(formats: Sequence[str]) -> Any:
@@ -82,7 +84,7 @@ def _one_line(outcome: Outcome, width: int) -> str:
         outcome.source,
         not outcome.as_expected and f"EXPECTED {outcome.expected}",
         outcome.only and f"only for {outcome.only}",
-        outcome.facts and f"by {', '.join(outcome.facts)}",
+        outcome.facts and f"using {'; '.join(outcome.facts)}",
         outcome.counterexample,
         outcome.remark and outcome.remark.text,
     ]
@@ -116,7 +118,7 @@ def prove(
     """
     format = _format(format, output, _VERDICT_FORMATS)
     with limits(**limit_settings(limit)), progress_bars():
-        outcomes = symbolic.prove(topic)
+        outcomes = symbolic.prove(topic, steps=steps or format == "latex")
     if format == "json":
         text = _json([_row("prove", outcome, steps) for outcome in outcomes])
     elif format == "latex":

@@ -7,13 +7,14 @@ from typing import Any
 
 from exactcr.arithmetic import inputs
 from exactcr.arithmetic.errors import InputError, quoted
-from exactcr.arithmetic.limits import FORMULA_LENGTH
+from exactcr.arithmetic.limits import ALGEBRA_SECONDS, FORMULA_LENGTH, limits
 from exactcr.arithmetic.progress import tracked
 from exactcr.symbolic import worker
 from exactcr.symbolic.parser import Formula, parse
 from exactcr.symbolic.results import Derivation, Expression, Line, Outcome
 from exactcr.symbolic.topics import topics
 
+_SECONDS_TO_SHORTEN = 5
 _SIGNS = {"≤": "<=", "≥": ">=", "≠": "!=", "==": "="}
 
 
@@ -23,7 +24,7 @@ def derive(estimator: str | Expression) -> Derivation:
     The variance is that by conditioning: Böhning (2008), section 2, as corrected in 2018.
 
     >>> derive("n + f1^2/(2*f2)").part1
-    f1^2*(f1^2 + 2*f2*n)/(4*f2^2*n)
+    f1^4/(4*f2^2*n) + f1^2/(2*f2)
     """
     derivation: Derivation = worker.run("tasks.derive", _formula(estimator))
     return derivation
@@ -65,8 +66,11 @@ def verify_inequality(inequality: str, *, assume: str | Iterable[str] = ()) -> O
     return _verify(_relation(inequality, "an inequality", ("<", "<=", ">", ">=")), assume)
 
 
-def prove(topic: str | None = None) -> list[Outcome]:
-    """Check the papers' claims: those of one topic, such as "stirling", or all."""
+def prove(topic: str | None = None, *, steps: bool = False) -> list[Outcome]:
+    """Check the papers' claims: those of one topic, such as "stirling", or all.
+
+    With `steps`, each outcome holds its formulas and its proof too.
+    """
     chosen = list(topics()) if topic is None else [inputs.choice(topic, "the topic", topics())]
     waiting = [
         (name, index, outcome)
@@ -74,7 +78,7 @@ def prove(topic: str | None = None) -> list[Outcome]:
         for index, outcome in enumerate(worker.run("topics.unchecked", name))
     ]
     return [
-        _in_time(outcome, "topics.check", name, index)
+        _in_time(outcome, "topics.check", name, index, steps)
         for name, index, outcome in tracked(waiting, len(waiting), "Claims")
     ]
 
@@ -105,7 +109,16 @@ def _verify(statement: tuple[Formula, str, Formula], assume: str | Iterable[str]
 
 
 def _verdict(task: str, says: str, *arguments: Any) -> Outcome:
-    return _in_time(Outcome("verify", "", says, "undecided"), task, *arguments, says)
+    outcome = _in_time(Outcome("verify", "", says, "undecided"), task, *arguments, says)
+    if outcome.difference is None:
+        return outcome
+    # On its own, so that a difference that is slow to simplify does not cost the verdict.
+    text, seconds = outcome.difference.text, min(ALGEBRA_SECONDS.value, _SECONDS_TO_SHORTEN)
+    try:
+        with limits(formula_length=len(text), algebra_seconds=seconds):
+            return replace(outcome, difference=worker.run("tasks.shortened", parse(text)))
+    except InputError:
+        return outcome
 
 
 def _in_time(undecided: Outcome, task: str, *arguments: Any) -> Outcome:

@@ -129,13 +129,14 @@ def _pairwise(combine: Callable[[Any, Any], Any], operands: Sequence[Any]) -> An
 
 def _power(base: Any, exponent: Any, written: Tree, number: Convert) -> Any:
     whole = int(written) if isinstance(written, mpq) and written.denominator == 1 else None
-    if whole is not None and (isinstance(base, arb) or not hasattr(base, "__pow__")):
+    has_any_power = hasattr(base, "__rpow__")  # `Intervals` have positive whole powers at most
+    if whole is not None and (isinstance(base, arb) or not has_any_power):
         # Arb's own power of a ball around 0 is indeterminate.
         power = _by_squaring(base, abs(whole)) if whole else base * 0 + 1
         return power if whole >= 0 else number(mpq(1)) / power
     if whole is not None:
         return base**whole
-    if not hasattr(base, "__rpow__"):
+    if not has_any_power:
         return elementary.exp(elementary.log(base) * exponent)
     is_fraction = hasattr(base, "denominator") and not hasattr(base, "free_symbols")
     return (Real(base) if is_fraction else base) ** exponent  # a fraction's own would be a float

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from exactcr.arithmetic import inputs
 from exactcr.arithmetic.limits import limits
-from exactcr.io.render import latex_escaped
+from exactcr.symbolic.letters import latex_prose
 from exactcr.symbolic.parser import parse, symbol_kind
 
 Verdict: TypeAlias = Literal["proved", "checked", "refuted", "undecided"]
@@ -25,23 +25,29 @@ class Line(NamedTuple):
 
     @classmethod
     def of_words(cls, words: str) -> Line:
-        return cls(words, latex_escaped(words))
+        return cls(words, latex_prose(words))
 
     def after(self, label: str) -> Line:
-        return Line(label + self.text, latex_escaped(label) + self.latex, self.depth)
+        return Line(label + self.text, latex_prose(label) + self.latex, self.depth)
 
 
 class Counterexample(NamedTuple):
-    """Exact values of the symbols, and the sides there; None for a side with no value."""
+    """Exact values of the symbols, and the sides there; None for a side with no value.
+
+    `gap` is left - right, given where the sides differ only beyond the ten digits shown.
+    """
 
     point: Mapping[str, str]
     left: str | None
     right: str | None
+    gap: str | None = None
 
     def __str__(self) -> str:
         where = ", ".join(f"{name} = {value}" for name, value in self.point.items())
         left, right = ("has no value" if s is None else f"is {s}" for s in (self.left, self.right))
-        return f"{'at ' * bool(where)}{where} the left side {left} and the right {right}".strip()
+        sides = f"the left side {left} and the right {right}"
+        gap = f", with left - right = {self.gap}" if self.gap else ""
+        return f"at {where} {sides}{gap}" if where else sides + gap
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,7 +106,7 @@ class Outcome:
     def latex(self, steps: bool = False) -> str:
         """A paragraph that needs the package amsmath."""
         cited = f" ({self.name}; {self.source})" if self.source else ""
-        heading = rf"\noindent\textbf{{{self.verdict}}}: {latex_escaped(self.says + cited)}"
+        heading = rf"\noindent\textbf{{{self.verdict}}}: {latex_prose(self.says + cited)}"
         lines = (rf"\hspace*{{{s.depth + 1}em}}{s.latex}" for s in self.details(steps))
         return "\\\\\n".join([heading, *lines])
 

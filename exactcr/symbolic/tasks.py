@@ -12,7 +12,8 @@ from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.symbolic import code
 from exactcr.symbolic.algebra import printing
 from exactcr.symbolic.algebra.domain import Domain
-from exactcr.symbolic.algebra.relations import Expr, Fact, Relation, Stuck, evaluated
+from exactcr.symbolic.algebra.relations import Expr, Fact, Relation, evaluated
+from exactcr.symbolic.algebra.tidying import tidy
 from exactcr.symbolic.checker import Claim
 from exactcr.symbolic.conditioning import Counts
 from exactcr.symbolic.formula import Formula, Operation, Tree
@@ -22,6 +23,11 @@ from exactcr.symbolic.results import Derivation, Expression, Line, Outcome
 Written: TypeAlias = tuple[Formula, str, Formula]
 
 _OPPOSITES = {"!=": "=", ">": "<=", ">=": "<"}
+_FAULTS = {
+    "!=": "divides by zero",
+    ">": "takes a log or a power of something that is never positive",
+    ">=": "takes a root of something that is always negative",
+}
 
 
 @cache
@@ -50,8 +56,8 @@ def _read(formula: Formula, domain: Domain) -> Expr:
     for condition in domain.unmet(expr):
         if domain.show(replace(condition, sign=_OPPOSITES[condition.sign])):
             raise InputError(
-                f"the formula {quoted(formula.text)} has no real value under the assumptions, "
-                f"since it needs {printing.text(condition)}"
+                f"the formula {quoted(formula.text)} has no real value under the assumptions: "
+                f"it {_FAULTS[condition.sign]}"
             )
     return expr
 
@@ -68,29 +74,6 @@ def _domain(formulas: Sequence[Formula], assume: Sequence[Written], with_n: bool
     with_n = with_n or any("n" in formula.symbols for formula in formulas)
     domain = Domain([Relation(_symbol("n"), ">=", sum(classes))] if classes and with_n else [])
     return domain.given(*(Relation(_read(a, domain), s, _read(b, domain)) for a, s, b in assume))
-
-
-def _tidy(expr: Expr, domain: Domain) -> Expr:
-    """The shortest of a few forms; each is checked against the original."""
-    original = expr = evaluated(expr)
-    try:
-        if domain.show(Relation(expr, "=", 0)):
-            return sympy.S.Zero
-        # Kept whole, powers with a symbolic exponent factor better.
-        names = {p: sympy.Dummy() for p in expr.atoms(sympy.Pow) if not p.exp.is_Rational}
-        factored = sympy.factor(expr.xreplace(names))
-        forms = [factored, sympy.factor_terms(expr)]
-        if not sympy.denom(factored).has(sympy.Add):
-            forms.insert(0, sympy.expand(factored))
-        back = {name: power for power, name in names.items()}
-        expr = min((form.xreplace(back) for form in forms), key=_length)
-        return expr if Domain().show(Relation(expr, "=", original)) else original
-    except Stuck:
-        return original
-
-
-def _length(expr: Expr) -> int:
-    return len(printing.text(expr))
 
 
 def _expression(expr: Expr) -> Expression:
@@ -114,13 +97,12 @@ def _delta_method(estimator: Formula, names: Sequence[str]) -> Mapping[str, Expr
 
 
 def derive(estimator: Formula) -> Derivation:
-    domain = Domain()
     size = evaluated(_read(estimator, _domain([estimator], (), with_n=True)))
     found = _delta_method(estimator, ("part1", "part2", "bias", "gradient"))
-    slopes = {name: _tidy(expr, domain) for name, expr in found.items()}
+    slopes = {name: tidy(expr) for name, expr in found.items()}
     parts = {name: slopes.pop(name) for name in ("part1", "part2")}
     total = parts["part1"] + parts["part2"]
-    parts |= {"variance": min(_tidy(total, domain), total, key=_length), "bias": slopes.pop("bias")}
+    parts |= {"variance": tidy(total), "bias": slopes.pop("bias")}
     constants = [name for name in estimator.symbols if name != "n" and not class_of(name)]
     symbols = [_symbol("n"), *_classes([estimator]), *map(_symbol, constants)]
     named = {"estimator": size, **{f"gradient_{k}": v for k, v in slopes.items()}, **parts}
@@ -158,9 +140,8 @@ def verify_variance(
         domain, [*domain.unmet(size, smooth=True), Relation(evaluated(size), "!=", 0)]
     )
     found = _delta_method(estimator, ("part1", "part2"))
-    parts = {name: _tidy(expr, Domain()) for name, expr in found.items()}
-    total = parts["part1"] + parts["part2"]
-    total = min(_tidy(total, Domain()), total, key=_length)
+    parts = {name: tidy(expr) for name, expr in found.items()}
+    total = tidy(parts["part1"] + parts["part2"])
     outcome = _judged(
         Relation(total, "=", claimed), domain, says, [Fact.TOTAL_VARIANCE, Fact.DELTA]
     )
@@ -176,7 +157,7 @@ def _narrowed(domain: Domain, conditions: Iterable[Relation]) -> Domain:
 
 
 def _judged(relation: Relation, domain: Domain, says: str, facts: Sequence[Fact] = ()) -> Outcome:
-    # A counterexample to an inequality is far cheaper than a search for its proof that fails.
+    # Refutable, since a counterexample is far cheaper than a search for a proof that fails.
     claim = Claim(
         "verify",
         "",
@@ -184,7 +165,7 @@ def _judged(relation: Relation, domain: Domain, says: str, facts: Sequence[Fact]
         [relation],
         assume=domain.relations,
         facts=facts,
-        refutable=relation.sign != "=",
+        refutable=True,
     )
     outcome = replace(claim.check(), expected="proved")
     # The user's own words are in `says`; only a variance has a side that they have not seen.
@@ -193,4 +174,8 @@ def _judged(relation: Relation, domain: Domain, says: str, facts: Sequence[Fact]
     outcome = replace(outcome, statements=(statement,) if facts else ())
     if outcome:
         return outcome
-    return replace(outcome, difference=_expression(_tidy(shown.left - shown.right, Domain())))
+    return replace(outcome, difference=_expression(shown.left - shown.right))
+
+
+def shortened(formula: Formula) -> Expression:
+    return _expression(tidy(_as_written(formula.tree)))

@@ -46,5 +46,5 @@ def unchecked(topic: str) -> list[Outcome]:
     return [Outcome(c.name, c.source, c.says, "undecided", c.expected) for c in claims(topic)]
 
 
-def check(topic: str, index: int) -> Outcome:
-    return claims(topic)[index].check()
+def check(topic: str, index: int, steps: bool) -> Outcome:
+    return claims(topic)[index].check(steps)

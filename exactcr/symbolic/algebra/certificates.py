@@ -97,21 +97,20 @@ def for_factor(signs: Signs, form: NormalForm, polynomial: Polynomial, depth: in
     }
     if len(views) == 1 and next(iter(views)).is_Symbol:
         return _by_sturm(expr, *views)
-    for certificate in (_by_squaring, _by_completed_square, _by_grouping):
+    for certificate in (_by_squaring, _by_completed_square, _by_grouping, _by_two_ranges):
         for atom, coefficients in views.items():
             if sign := certificate(signs, expr, atom, coefficients, depth):
                 return sign
-    inside = set().union(*(atom.free_symbols for atom in views if not atom.is_Symbol))
-    # A symbol at whose 0 the factor vanishes is the likeliest to end its chain of derivatives.
-    symbols = sorted(in_order(inside), key=lambda s: expr.subs(s, 0).expand() != 0)
-    attempts = itertools.chain(
-        (_by_derivative(signs, expr, symbol, depth) for symbol in symbols),
-        (
-            _by_series(signs, expr, atom, coefficients, depth)
-            for atom, coefficients in views.items()
-        ),
-    )
-    return next(filter(None, attempts), None)
+    series = (_by_series(signs, expr, *view, depth) for view in views.items())
+    return by_derivatives(signs, expr, depth) or next(filter(None, series), None)
+
+
+def by_derivatives(signs: Signs, expr: Expr, depth: int) -> Sign | None:
+    parts = expr.atoms(sympy.Function, sympy.Pow)
+    inside = sympy.Tuple(*(p for p in parts if not (p.is_Pow and p.exp.is_Integer))).free_symbols
+    # A symbol at whose 0 the expression vanishes is the likeliest to end its chain of derivatives.
+    symbols = sorted(in_order(inside), key=lambda symbol: expr.subs(symbol, 0).expand() != 0)
+    return next(filter(None, (_by_derivative(signs, expr, s, depth) for s in symbols)), None)
 
 
 def _by_sturm(expr: Expr, symbol: Expr) -> Sign | None:
@@ -169,6 +168,30 @@ def _by_grouping(
     return agreeing(expr, terms, any, "by its coefficients in {}", [atom])
 
 
+def _by_two_ranges(
+    signs: Signs, expr: Expr, atom: Expr, coefficients: list[Expr], depth: int
+) -> Sign | None:
+    """a t² + b t + c in t > 0 and one more symbol: it has no real root until b takes a's sign."""
+    others = sympy.Tuple(*coefficients).free_symbols
+    if len(coefficients) != 3 or not atom.is_positive or len(others) != 1:
+        return None
+    (c, b, a), (x,) = coefficients, others
+    rational = b.has(x) and b.is_polynomial(x) and sympy.Poly(b, x).domain in (sympy.ZZ, sympy.QQ)
+    roots = sympy.Poly(b, x).intervals(eps=sympy.Rational(1, 64), inf=0) if rational else []
+    if not roots or not x.is_positive or (turn := roots[-1][0][1]) <= 0:
+        return None
+    slack = sympy.Dummy("ε", nonnegative=True)
+    before, after = turn / (1 + slack), turn + slack
+    leading, steps = signs.of(a, 0), []
+    for need in (a * c, (a * b).subs(x, after), (4 * a * c - b**2).subs(x, before)):
+        steps.append(signs.of(need, 1))
+        if not leading or (steps[-1] or ())[:2] != (1, True):
+            return None
+    how = "as a quadratic in {}: its coefficients agree for {}, and it has no root for {}"
+    parts = [atom, Relation(x, "=", after), Relation(x, "=", before)]
+    return leading and found(expr, leading.direction, True, how, steps, parts)
+
+
 def _by_derivative(signs: Signs, expr: Expr, symbol: Expr, depth: int) -> Sign | None:
     """The value at 0 and the derivative have one sign.
 
@@ -199,7 +222,9 @@ def _by_series(
     signs: Signs, expr: Expr, atom: Expr, coefficients: list[Expr], depth: int
 ) -> Sign | None:
     """An exponential is its Taylor polynomial and a positive remainder."""
-    if not isinstance(atom, sympy.exp) or not atom.args[0].is_positive:
+    if not isinstance(atom, sympy.exp):
+        return None
+    if not (atom.args[0].is_positive and atom.args[0].is_rational_function()):
         return None
     # In a polynomial in exp(a)^2, say, the series of exp(2a) does better.
     stride = sympy.gcd_list([power for power, c in enumerate(coefficients) if c != 0])

@@ -73,17 +73,21 @@ class Domain:
         return True
 
     @cached_property
-    def _known(self) -> list[Relation]:
-        return [relation.map(self.inside) for relation in self._unsolved]
+    def _signs(self) -> Signs:
+        return Signs([relation.map(self.inside) for relation in self._unsolved])
+
+    @cached_property
+    def _plain_signs(self) -> Signs:
+        return Signs(self.relations)
 
     def show(self, relation: Relation) -> Reason | None:
         """Why the relation holds wherever its sides are defined, if that can be found."""
         solved = in_order(relation.symbols & self.solved.keys())
         try:
-            # What is plain without the assumptions is shorter so.
-            reason = Signs().show(relation, 0) if solved else None
+            # What is plain in the original symbols is shorter so.
+            reason = self._plain_signs.show(relation, 0) if solved else None
             solved = [] if reason else solved
-            reason = reason or Signs(self._known).show(relation.map(self.inside))
+            reason = reason or self._signs.show(relation.map(self.inside))
         except Stuck:
             return None
         if reason is None:

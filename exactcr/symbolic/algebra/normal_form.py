@@ -185,7 +185,12 @@ class _Atoms:
         terms = [term.as_coeff_Mul() for term in sympy.Add.make_args(sympy.expand(exponent))]
         whole = all(c.is_Integer and key.is_integer and key.is_nonnegative for c, key in terms)
         if not whole or not (base.is_nonzero or all(c > 0 for c, _ in terms)):
-            return self.atom(base**exponent)
+            multiple, unit = exponent.as_coeff_Mul()
+            return (
+                self.atom(base**unit) ** multiple
+                if multiple.is_Integer
+                else self.atom(base**exponent)
+            )
         form = normal_form(base, self.sign_of)
         constant, factors = form.factors
         result = sympy.S.One

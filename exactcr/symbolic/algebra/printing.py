@@ -7,21 +7,11 @@ from typing import Any
 import sympy
 from sympy.printing.str import StrPrinter
 
-from exactcr.io.render import latex_escaped
 from exactcr.symbolic.algebra.relations import Expr, Reason, Relation
+from exactcr.symbolic.letters import latex_mathematics, latex_prose
 from exactcr.symbolic.results import Line
 
 _LATEX_SIGNS = {"!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
-_GREEK = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho "
-    "varsigma sigma tau upsilon phi chi psi omega"
-)
-_CAPITALS = "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P - Sigma T Upsilon Phi X Psi Omega"
-_LATEX_LETTERS = {ord("′"): "'"} | {
-    code: name if len(name) == 1 else f"{{\\{name}}}"
-    for first, names in (("α", _GREEK), ("Α", _CAPITALS))
-    for code, name in enumerate(names.split(), ord(first))
-}
 
 
 class _Text(StrPrinter):  # type: ignore[misc]
@@ -47,7 +37,7 @@ def latex(thing: Any) -> str:
         return f"{latex(thing.left)} {sign} {latex(thing.right)}"
     thing = sympy.sympify(thing, strict=True)
     names = {symbol: _latex_name(symbol.name) for symbol in thing.atoms(sympy.Symbol)}
-    return str(sympy.latex(thing, symbol_names=names).translate(_LATEX_LETTERS))
+    return latex_mathematics(sympy.latex(thing, symbol_names=names))
 
 
 def _latex_name(name: str) -> str:
@@ -65,4 +55,4 @@ def line(reason: Reason, depth: int = 0) -> Line:
         pieces = zip(map(escape, reason.words.split("{}")), [*parts, ""], strict=True)
         return "".join(words + part for words, part in pieces)
 
-    return Line(filled(str, text), filled(latex_escaped, lambda part: f"${latex(part)}$"), depth)
+    return Line(filled(str, text), filled(latex_prose, lambda part: f"${latex(part)}$"), depth)

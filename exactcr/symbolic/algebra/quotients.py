@@ -18,6 +18,8 @@ from exactcr.symbolic.algebra.relations import Expr
 
 Polynomial: TypeAlias = Any
 
+_LARGEST_POWER = 10**8  # terms times exponent, which is roughly the bytes of the coefficients
+
 
 def factored(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
     """A constant, and irreducible factors with their powers."""
@@ -28,6 +30,15 @@ def factored(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]
         return polynomial.LC, [(generator, power) for generator, power in powers if power]
     constant, factors = polynomial.factor_list()
     return constant, factors
+
+
+def _check_size(polynomial: Polynomial, power: int) -> None:
+    """A power is multiplied out so fast that memory would run out before the time does."""
+    if len(polynomial) > 1:
+        choices = math.comb(power + len(polynomial) - 1, power)
+        monomials = math.prod(degree * power + 1 for degree in polynomial.degrees())
+        if min(choices, monomials) * power > _LARGEST_POWER:
+            raise MemoryError
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,7 @@ class Quotient:
         if power == 0:
             return Quotient(self.above.ring.one)
         if power > 0:
+            _check_size(self.above, power)
             below = Counter({factor: power * k for factor, k in self.below.items()})
             return Quotient(self.above**power, below)
         if not self.above:

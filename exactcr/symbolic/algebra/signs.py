@@ -42,6 +42,8 @@ class Signs:
 
     def __init__(self, known: Sequence[Relation] = ()) -> None:
         self._searches = _SEARCHES
+        self._known = [relation for relation in known if relation.sign not in ("=", "!=")]
+        self._assumed_nonzero = {relation.gap for relation in known if relation.is_strict}
         self._nonzero: set[Expr] = set()
         self._assumed: dict[frozenset[Expr], tuple[int, bool]] = {}
         self._signs: dict[tuple[Expr, int], Sign | None] = {}
@@ -68,12 +70,16 @@ class Signs:
 
     def show(self, relation: Relation, depth: int = DEPTH) -> Reason | None:
         """Why the relation holds wherever its sides are defined, if that can be found."""
-        gap = relation.gap
+        gap, self._searches = relation.gap, _SEARCHES
         if relation.sign == "=":
             if not self.form(gap).is_zero:
                 return None
-            return Reason("the difference of the sides, over one denominator, has numerator 0")
-        sign = self.of(gap, depth)
+            return Reason("{}, as the difference reduces to 0", (relation,))
+        if relation.sign == "!=" and gap in self._assumed_nonzero:
+            return Reason("{}, by assumption", (Relation(gap, "!=", 0),))
+        if relation.sign == "!=" and depth and (plain := self.show(relation, 0)):
+            return plain
+        sign = self.of(gap, depth) or self._from_known(gap, depth)
         if relation.sign == "!=":
             return sign.reason if sign and sign.strict else self._why_nonzero(gap, depth)
         if sign is None or sign.direction < 0:
@@ -81,6 +87,15 @@ class Signs:
         if relation.is_strict and not sign.strict and not self._why_nonzero(gap, depth):
             return None
         return sign.reason
+
+    def _from_known(self, expr: Expr, depth: int) -> Sign | None:
+        """It is at least something that is assumed not to be negative."""
+        for relation in self._known if depth else ():
+            excess = self.of(expr - relation.gap, min(depth, 3))
+            if excess and excess.direction >= 0:
+                strict = excess.strict or relation.is_strict
+                return found(expr, 1, strict, "as it is at least {}", [excess], [relation.gap])
+        return None
 
     def _why_nonzero(self, expr: Expr, depth: int) -> Reason | None:
         form = self.form(expr)
@@ -103,9 +118,12 @@ class Signs:
         sign = self._evident(expr) or self._by_factors(expr, 0)
         if depth == 0 or (sign and (sign.strict or not sign.direction)):
             return sign
-        better = self._by_factors(expr, depth)
-        if better or sign:
-            return better or sign
+        # Over one denominator a log gains a factor, and then survives being differentiated.
+        if sign is None and expr.has(sympy.log) and self.may_search(expr):
+            sign = certificates.by_derivatives(self, expr, depth - 1)
+            return sign or certificates.by_cases(self, expr, depth) or self._by_factors(expr, depth)
+        if better := self._by_factors(expr, depth) or sign:
+            return better
         if depth == DEPTH:  # the cases get an allowance of their own
             self._searches = _SEARCHES
         return certificates.by_cases(self, expr, depth) if self.may_search(expr) else None
@@ -227,9 +245,11 @@ class Signs:
         return _Factors(direction, strict, tuple(because), frozenset(undecided), product)
 
     def _search(self, form: NormalForm, polynomial: Polynomial, depth: int) -> Sign | None:
-        if not self.may_search(form.restored(polynomial)):
+        factor = form.restored(polynomial)
+        if not self.may_search(factor):
             return None
-        return certificates.for_factor(self, form, polynomial, depth - 1)
+        sign = certificates.for_factor(self, form, polynomial, depth - 1)
+        return sign or certificates.by_cases(self, factor, depth)
 
     def _by_coefficients(self, form: NormalForm, polynomial: Polynomial) -> Sign | None:
         """Every term of the polynomial has the same sign."""

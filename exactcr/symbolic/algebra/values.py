@@ -13,6 +13,7 @@ from exactcr.symbolic.algebra.relations import Expr, evaluated
 
 Point: TypeAlias = Mapping[Expr, Expr]
 
+_LARGEST_EXACT_POWER = 200
 _LARGEST_INDEX = 12  # sums and factorials are written out only up to here
 
 
@@ -63,8 +64,8 @@ _FUNCTIONS = {sympy.exp: Real.exp, sympy.log: Real.log, sympy.Abs: Real.__abs__}
 def _power(base: Real, exponent: Real) -> Real:
     exact = exponent.cheap_rational()
     whole = exact is not None and exact.denominator == 1
-    if whole and sign_of(exponent) >= 0:
-        return base ** Real(exact or 0)
+    if whole and 0 <= exponent <= _LARGEST_EXACT_POWER:
+        return base**exponent
     side = sign_of(base)
     if side == 0:
         if sign_of(exponent) < 0:
@@ -72,7 +73,10 @@ def _power(base: Real, exponent: Real) -> Real:
         return Real(1 - sign_of(exponent))
     if side < 0 and not whole:
         raise Unknown if exact is None else NoValue
-    return base ** (exponent if exact is None else exact)
+    if exact is not None and abs(exact) <= _LARGEST_EXACT_POWER:
+        return base ** Real(exact)
+    direction = -1 if side < 0 and exact is not None and int(exact) % 2 else 1
+    return (abs(base).log() * exponent).exp() * direction
 
 
 def _written_out(expr: Expr, point: Point) -> Real:

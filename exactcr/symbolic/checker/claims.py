@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -88,22 +88,31 @@ class Claim:
                     return failure
         return None
 
-    def check(self) -> Outcome:
+    def check(self, steps: bool = True) -> Outcome:
+        """Without `steps` the formulas are left out of the outcome, which saves printing them."""
+        outcome, proof = self._decided()
+        if not steps:
+            return outcome
+        wordings = [
+            Reason("{}", (s,)) if isinstance(s, Relation) else s.wording for s in self.statements
+        ]
+        lines = (printing.line(step, depth) for reason in proof for depth, step in reason.walk())
+        return replace(outcome, statements=tuple(map(printing.line, wordings)), steps=tuple(lines))
+
+    def _decided(self) -> tuple[Outcome, Sequence[Reason]]:
         hints = sympy.Tuple(*_expressions(self.by))
         if self._expressions.has(sympy.Float) or hints.has(sympy.Float):
-            return self._outcome("undecided", remark=Reason("it holds a floating-point number"))
+            return self._outcome("undecided", remark=Reason("it holds a floating-point number")), ()
         # The two cannot both succeed, so the order only saves time.
         failure = self._failure() if self.refutable else None
         if failure is None:
             try:
-                return self._outcome("checked" if self.only else "proved", self.proof)
+                return self._outcome("checked" if self.only else "proved", self.proof), self.proof
             except Stuck as stuck:
                 failure = self._failure()
                 if failure is None:
-                    return self._outcome("undecided", remark=stuck.reason)
-        point = {printing.text(symbol): str(number) for symbol, number in failure.point.items()}
-        found = Counterexample(point, _shown(failure.left, failure), _shown(failure.right, failure))
-        return self._outcome("refuted", found=found)
+                    return self._outcome("undecided", remark=stuck.reason), ()
+        return self._outcome("refuted", found=_described(failure)), ()
 
     def _outcome(
         self,
@@ -114,9 +123,6 @@ class Claim:
     ) -> Outcome:
         steps = [step for reason in proof for step in reason.walk()]
         facts = [*self.facts, *(fact for _, reason in steps for fact in reason.facts)]
-        wordings = [
-            Reason("{}", (s,)) if isinstance(s, Relation) else s.wording for s in self.statements
-        ]
         return Outcome(
             self.name,
             self.source,
@@ -124,8 +130,6 @@ class Claim:
             verdict,
             self.expected,
             assumptions=tuple(self._assumptions()),
-            statements=tuple(map(printing.line, wordings)),
-            steps=tuple(printing.line(reason, depth) for depth, reason in steps),
             facts=tuple(dict.fromkeys(fact.value for fact in facts)) if proof else (),
             only=self.only,
             counterexample=found,
@@ -155,15 +159,19 @@ def _expressions(thing: Any) -> Iterator[Expr]:
         yield from _expressions([getattr(thing, part.name) for part in fields(thing)])
 
 
-def _shown(side: Real | None, failure: Failure) -> str | None:
-    """A short fraction, or ten digits, or as many more as tell the two sides apart."""
+def _described(failure: Failure) -> Counterexample:
+    point = {printing.text(symbol): str(number) for symbol, number in failure.point.items()}
+    _, left, right = failure
+    gap = None
+    if left is not None and right is not None and left.decimal() == right.decimal():
+        gap = (left - right).decimal(3) if left != right else None
+    return Counterexample(point, _shown(left), _shown(right), gap)
+
+
+def _shown(side: Real | None) -> str | None:
+    """A short fraction, or ten digits."""
     if side is None:
         return None
     exact = side.cheap_rational()
-    if exact is not None and len(rational_text(exact)) <= 24:
-        return rational_text(exact)
-    _, left, right = failure
-    for digits in (10, 20, 40, 80):
-        if left is None or right is None or left.decimal(digits) != right.decimal(digits):
-            return side.decimal(digits)
-    return side.decimal()
+    short = exact is not None and len(rational_text(exact)) <= 24
+    return rational_text(exact) if short else side.decimal()

@@ -92,7 +92,7 @@ class Algebra:
         self.require_value(sympy.Tuple(relation.left, relation.right), domain)
         rewritten, used = self._rewritten(relation, domain)
         reason = domain.require(rewritten)
-        return Reason("{}", (relation,), (*used, *reason.because)) if used else reason
+        return Reason("{}", (relation,), (*used, reason)) if used else reason
 
 
 @dataclass(frozen=True)

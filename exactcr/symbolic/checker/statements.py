@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import sympy
@@ -99,13 +99,16 @@ class Crossing:
         x = self.variable
         _require_free(x, domain)
         domain.require_value(self.curve.subs(x, sympy.Dummy(nonnegative=True)), smooth=True)
-        needs = [
-            Relation(self.curve.diff(x, order).subs(x, 0), sign, 0)
-            for order, sign in enumerate(("=", "<", ">"))
-        ]
-        needs.append(Relation(self.curve.diff(x, 3), ">=", 0))
+        needs = {
+            "its value at 0": Relation(self.curve.subs(x, 0), "=", 0),
+            "its slope at 0": Relation(self.curve.diff(x).subs(x, 0), "<", 0),
+            "its second derivative at 0": Relation(self.curve.diff(x, 2).subs(x, 0), ">", 0),
+            "its third derivative": Relation(self.curve.diff(x, 3), ">=", 0),
+        }
         facts = Fact.MONOTONY, Fact.INTERMEDIATE, Fact.CONVEXITY
-        return _because(self.wording, needs, domain, *facts)
+        proof = _because(self.wording, list(needs.values()), domain, *facts)
+        steps = zip(needs, proof.because, strict=True)
+        return replace(proof, because=tuple(replace(r, words=f"{n}: {r.words}") for n, r in steps))
 
     def consequences(self, domain: Domain) -> list[Relation]:
         return []
