@@ -1,4 +1,4 @@
-"""Seeded random cases of the fast routes against the slow exact ones of tests/oracles.py.
+"""Seeded random cases of the fast routes against the slow exact ones of the oracles.
 
 They are dense at the dispatchers' cut-offs and at extreme inputs. A quick slice runs by default;
 `pytest tests/test_random_cases.py --cases 100000` runs the whole campaign.
@@ -16,7 +16,8 @@ from gmpy2 import mpq
 import exactcr as cr
 from exactcr.arithmetic.convert import to_ball
 from exactcr.stirling import enclosure, exact
-from tests import oracles
+from tests import counts_oracles, oracles
+from tests.counts_oracles import mp
 
 PLANTS = [0, 0, 1, 10, 25, 1000, 10**9]
 RATIOS = [1, 1, 1, Fraction(4, 5), Fraction(1, 2), Fraction(1, 10**6), 7, Fraction(10**9, 3)]
@@ -160,15 +161,58 @@ def plant_moments_fixed_time(random):
         assert all(abs(end) < Fraction(1, 10**69) for end in value.bounds(1))
 
 
+def _count_law(random):
+    rate, chance = (
+        random.choice(v) for v in (["1e-9", "0.2", "1", "4", "50"], ["0.01", "0.3", "0.9"])
+    )
+    return random.choice(
+        [
+            (f"poisson({rate})", counts_oracles.poisson(rate)),
+            (f"binomial(7, {chance})", counts_oracles.binomial(7, chance)),
+            (f"negbin(0.5, {chance})", counts_oracles.negbin("0.5", chance)),
+        ]
+    )
+
+
+def _close(value, expected, places):
+    """Within half a unit of the last digit, or both too small for the oracle's 60 digits."""
+    if abs(expected) < 1e-25:
+        return abs(float(value)) < 1e-24
+    unit = 10 ** (mp.floor(mp.log10(abs(expected))) - places + 1)
+    return abs(mp.mpf(value.decimal(places)) - expected) <= unit * (0.5 + mp.mpf("1e-10"))
+
+
+def count_estimate(random):
+    name, options, formula = random.choice(counts_oracles.LOCAL)
+    f1, f2, f3 = (spread(random, random.choice([3, 100, 10**12])) for _ in range(3))
+    size = cr.counts.estimate({1: f1 + 1, 2: f2, 3: f3}, name, **options).size
+    expected = formula(*map(mp.mpf, (f1 + 1 + f2 + f3, f1 + 1, f2)))
+    assert not size.is_finite if expected is None else _close(size, expected, random.choice(DIGITS))
+
+
+def count_moments(random):
+    name, options, formula = random.choice(counts_oracles.LOCAL)
+    (first, law), (second, other) = _count_law(random), _count_law(random)
+    model, law = f"0.75*{first} + 0.25*{second}", counts_oracles.mixture("0.75", law, other)
+    if min(law(1), law(2)) < 1e-20:  # too rare for the oracle's precision
+        model, law = "poisson(1e-9)", counts_oracles.poisson("1e-9")
+    size, quantity = 2 + spread(random, 9), random.choice(["bias", "mse"])
+    expected = counts_oracles.triple_sum(size, law, formula)[quantity]
+    result = cr.counts.performance(size, model, estimator=name, **options)
+    assert _close(getattr(result, quantity), expected, random.choice(DIGITS[:-1]))
+
+
 # Each family with its share of the cases, in percent.
 FAMILIES = {
-    rounding: 15,
-    stirling_exact: 15,
-    stirling_ball: 25,
-    plant_estimate: 20,
-    plant_law: 14,
+    rounding: 10,
+    stirling_exact: 12,
+    stirling_ball: 20,
+    plant_estimate: 18,
+    plant_law: 12,
     plant_moments_given_z: 10,
     plant_moments_fixed_time: 1,
+    count_estimate: 13,
+    count_moments: 4,
 }
 
 

@@ -17,9 +17,10 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.real import Real
 
 Formula: TypeAlias = Callable[..., Any]

@@ -5,12 +5,12 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 from gmpy2 import mpz
 
 from exactcr.arithmetic import inputs
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.counts.tabulate import captures, sequence, tally
 

@@ -4,13 +4,14 @@ import math
 import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from flint import arb
 from gmpy2 import mpq
 
 from exactcr.arithmetic import inputs
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.convert import height, input_text, to_ball
 from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.arithmetic.limits import FORMULA_LENGTH, ROWS

@@ -366,3 +366,23 @@ def test_threads_and_a_callers_precision(monkeypatch):
 def test_what_is_too_costly_names_the_cheaper_route(size, options, quantity):
     with pytest.raises(cr.LimitError, match="simulate"):
         getattr(performance(size, MIXTURE, **options), quantity).decimal()
+
+
+def _falls_back_on_a_type_error(n, f1):
+    try:
+        return n + math.floor(f1 / 2)
+    except TypeError:
+        return n
+
+
+@pytest.mark.parametrize(
+    ("function", "meaning"),
+    [
+        (_falls_back_on_a_type_error, lambda n, f1, f2: n + mp.floor(f1 / 2)),
+        (lambda n, f2: n + isinstance(f2, Fraction), lambda n, f1, f2: n + 1),
+        (lambda n, f2: n + (str(f2) == "1"), lambda n, f1, f2: n + (f2 == 1)),
+    ],
+)
+def test_a_function_that_tells_symbols_from_numbers_is_not_traced(function, meaning):
+    result = performance(6, MIXTURE, estimator=function)
+    assert agrees(result, oracle.triple_sum(6, MODELS[MIXTURE], meaning))

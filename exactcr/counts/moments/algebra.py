@@ -170,6 +170,12 @@ class Expression:
     __radd__ = __add__
     __rmul__ = __mul__
 
+    def _needs_a_number(self, *_: Any) -> Any:
+        raise Opaque  # not a TypeError, which a user's function might catch and carry on from
+
+    __float__ = __int__ = __round__ = __floor__ = __ceil__ = _needs_a_number
+    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _needs_a_number
+
     def __neg__(self) -> Expression:
         return Expression(-self.above, self.below, self.atoms)
 

@@ -4,14 +4,14 @@ import math
 import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
 from gmpy2 import mpq
 
-from exactcr.arithmetic.cache import CACHE, bytes_of_balls
+from exactcr.arithmetic.cache import CACHE, bytes_of_balls, cached_property
 from exactcr.arithmetic.convert import height, to_ball
 from exactcr.arithmetic.errors import LimitError
 from exactcr.arithmetic.limits import ROWS, WORK

@@ -2,7 +2,7 @@
 
 A summand that is smooth on the scale of a standard deviation need not be summed term by term:
 every h-th term, times h, gives the same sum but for an error like exp(−2π²σ²/h²). So the number
-of terms depends on the digits and not on N. docs/counts-performance.md derives each bound.
+of terms depends on the digits and not on N. docs/certified.md derives each bound.
 """
 
 import functools

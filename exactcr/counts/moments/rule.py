@@ -1,11 +1,11 @@
 """An estimator with its options, as something to apply to every possible table."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.normal import log_interval, two_sided_quantile
 from exactcr.arithmetic.real import Real
 from exactcr.counts import negbin

@@ -3,10 +3,10 @@
 import itertools
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
 
 from flint import arb
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.convert import height, magnitude
 from exactcr.arithmetic.limits import DIGITS
 from exactcr.arithmetic.real import Real

@@ -1,12 +1,15 @@
 """An estimator's formulas as expressions, one for each pattern of empty cells."""
 
 import itertools
-from functools import cached_property, lru_cache
+import math
+from functools import lru_cache
 from typing import Any
 
+from exactcr.arithmetic.cache import cached_property
+from exactcr.arithmetic.real import Real
 from exactcr.counts.moments.algebra import COUNT, Expression, Opaque, Undefined
 from exactcr.counts.moments.custom import Custom
-from exactcr.counts.moments.forms import ceiling_bits
+from exactcr.counts.moments.forms import Function, ceiling_bits
 from exactcr.counts.moments.rule import Rule
 
 # The cells that are not empty, of 1, 2 and 3 (the rest). Outcomes are split into these eight.
@@ -15,6 +18,9 @@ STRATA = [cells for k in range(4) for cells in itertools.combinations(COUNT, k)]
 
 # Counts are held in floats and in 64-bit integers.
 LARGEST_SIZE = 10**15
+
+# The counts of the three cells at which a traced function is also called.
+_PROBES = (1, 1, 1), (3, 2, 1), (2, 5, 4), (41, 17, 9)
 
 
 class Trace:
@@ -71,6 +77,26 @@ def traced(rule: Rule) -> Trace | None:
         if isinstance(rule.estimator, Custom):
             for size in trace.sizes.values():
                 ceiling_bits(size, LARGEST_SIZE)  # raises now if its growth has no usable bound
+            if not rule.estimator.is_formula:
+                _compare_with_calls(trace, rule.estimator)
     except Opaque:
         return None
     return trace
+
+
+def _compare_with_calls(trace: Trace, estimator: Custom) -> None:
+    """A function that asks its arguments' type can answer symbols and numbers differently."""
+    for stratum, counts in itertools.product(STRATA[1:], _PROBES):
+        f = {cell: count * (cell in stratum) for cell, count in zip(COUNT, counts, strict=True)}
+        n, size = sum(f.values()), trace.sizes.get(stratum)
+        try:
+            hidden = estimator.hidden(n, f[1], f[2])
+        except Exception:  # reported by the other route, if it occurs on a possible outcome
+            raise Opaque from None
+        if hidden is None or size is None:
+            same = hidden is None and size is None
+        else:  # the function itself may work in floats
+            on_symbols = Function(size, Real)({cell: Real(count) for cell, count in f.items()})
+            same = math.isclose(on_symbols, Real(hidden + n), rel_tol=1e-9, abs_tol=1e-9)
+        if not same:
+            raise Opaque

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain, filterfalse
 from operator import itemgetter
 
 from exactcr.arithmetic import inputs
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.io.reading.cells import MISSING, CellError, is_missing, is_number, whole_numbers
 from exactcr.io.reading.counts import Name

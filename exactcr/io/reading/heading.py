@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from functools import cached_property
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.errors import quoted
 from exactcr.io.reading.cells import MARKS, class_label, is_missing, is_number
 from exactcr.io.reading.names import Role, is_known, role_of

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeAlias
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.counts.frequencies import Frequencies
 from exactcr.io.reading.frame import Column, Frame, listed
 
