@@ -1,1 +1,1 @@
-"""Expectations over the multinomial law of the frequencies; docs/counts-performance.md argues."""
+"""Expectations over the multinomial law of the frequencies; docs/certified.md argues."""
