@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -11,7 +12,7 @@ from scipy import stats
 from exactcr import Real, counts, datasets
 from exactcr.reference.printed import bohning_2008, rocchetti
 from exactcr.reference.reproduction import PAPERS, Cell, noise, reproduce
-from exactcr.reference.reproduction.cells import Noise, matches
+from exactcr.reference.reproduction.cells import VERDICTS, Noise, matches
 
 
 @cache
@@ -37,6 +38,14 @@ def test_each_stated_cause_gives_the_printed_value(paper):
     assert explained
     assert all(c.note for c in differing)
     assert [c for c in explained if not matches(c.under_cause, c.printed)] == []
+
+
+@pytest.mark.parametrize("verdict", VERDICTS)
+def test_the_errata_page_has_the_current_tally(verdict):
+    page = (Path(__file__).parents[2] / "docs" / "errata.md").read_text(encoding="utf-8")
+    (line,) = (line for line in page.splitlines() if line.startswith(f"| `{verdict}` |"))
+    tally = [sum(c.verdict == verdict for c in cells(paper)) for paper in PAPERS]
+    assert list(map(int, line.split("|")[3:-1])) == tally
 
 
 @pytest.mark.parametrize(
