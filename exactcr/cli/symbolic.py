@@ -2,7 +2,8 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from inspect import Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -163,55 +164,57 @@ def derive(
     write(text, output)
 
 
-def _verify(
-    kind: str,
-    formulas: Sequence[str],
-    assume: list[str] | None,
-    steps: bool,
-    format: str | None,
-    output: Path | None,
-    limit: list[str] | None,
-) -> int:
-    format = _format(format, output, _VERDICT_FORMATS)
-    with limits(**limit_settings(limit)):
-        outcome = getattr(symbolic, f"verify_{kind}")(*formulas, assume=assume or ())
-    if format == "json":
-        write(_json([_row(f"verify {kind}", outcome, steps)]), output)
-    else:
-        write((outcome.latex(steps) if format == "latex" else outcome.text(steps)) + "\n", output)
-    return 0 if outcome else 1
+def _verifying(command: Callable[..., Outcome]) -> Callable[..., int]:
+    """Make a command of a function whose last parameter is `assume`."""
+
+    def run(
+        *,
+        assume: Assume = None,
+        steps: Steps = False,
+        format: Format = None,
+        output: Output = None,
+        limit: Limits = None,
+        **formulas: Any,
+    ) -> int:
+        format = _format(format, output, _VERDICT_FORMATS)
+        with limits(**limit_settings(limit)):
+            outcome = command(**formulas, assume=assume or [])
+        if format == "json":
+            text = _json([_row(f"verify {command.__name__}", outcome, steps)])
+        else:
+            text = (outcome.latex(steps) if format == "latex" else outcome.text(steps)) + "\n"
+        write(text, output)
+        return 0 if outcome else 1
+
+    parameters = [p for f in (command, run) for p in [*signature(f).parameters.values()][:-1]]
+    run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    run.__doc__, run.__name__ = command.__doc__, command.__name__
+    return run
 
 
 def variance(
     estimator: Estimator,
     variance: Annotated[str, typer.Argument(metavar="VARIANCE", help="The claimed variance.")],
-    assume: Assume = None,
-    steps: Steps = False,
-    format: Format = None,
-    output: Output = None,
-    limit: Limits = None,
-) -> int:
+    assume: list[str],
+) -> Outcome:
     """Is this the estimator's variance by conditioning, parts I and II together?
 
     Example: exactcr verify variance "n + f1" "2*f1"
     """
-    return _verify("variance", [estimator, variance], assume, steps, format, output, limit)
+    return symbolic.verify_variance(estimator, variance, assume=assume)
 
 
 def identity(
     left: Annotated[str, typer.Argument(metavar="LEFT")],
     right: Annotated[str, typer.Argument(metavar="RIGHT")],
-    assume: Assume = None,
-    steps: Steps = False,
-    format: Format = None,
-    output: Output = None,
-    limit: Limits = None,
-) -> int:
+    assume: list[str],
+) -> Outcome:
     """Are two formulas equal?
 
     Example: exactcr verify identity "n/(1 - exp(-x))" "n + n/(exp(x) - 1)"
     """
-    return _verify("identity", [left, right], assume, steps, format, output, limit)
+    return symbolic.verify_identity(left, right, assume=assume)
 
 
 def inequality(
@@ -219,17 +222,13 @@ def inequality(
         list[str],
         typer.Argument(metavar="INEQUALITY", help="Two formulas with <, <=, > or >= between them."),
     ],
-    assume: Assume = None,
-    steps: Steps = False,
-    format: Format = None,
-    output: Output = None,
-    limit: Limits = None,
-) -> int:
+    assume: list[str],
+) -> Outcome:
     """Does an inequality always hold? Quote it, since the shell reads < and > itself.
 
     Example: exactcr verify inequality "f1*(f1 - 1)/(2*(f2 + 1)) < f1^2/(2*f2)"
     """
-    return _verify("inequality", [" ".join(words)], assume, steps, format, output, limit)
+    return symbolic.verify_inequality(" ".join(words), assume=assume)
 
 
 def register(app: typer.Typer) -> None:
@@ -239,7 +238,7 @@ def register(app: typer.Typer) -> None:
         'Example: exactcr verify variance "n + f1" "2*f1"'
     )
     for command in (variance, identity, inequality):
-        verify.command(**_FORMULAS)(command)
+        verify.command(**_FORMULAS)(_verifying(command))
     app.command()(prove)
     app.command(**_FORMULAS)(derive)
     app.add_typer(verify, name="verify")

@@ -49,6 +49,9 @@ def test_verdicts_with_flint(topic):
 
 def test_verdicts_with_gmpy():
     """Through the command, whose worker inherits the setting."""
+    environment = os.environ | {"SYMPY_GROUND_TYPES": "gmpy", "PYTHONIOENCODING": "utf-8"}
+    in_force = "import sympy; assert sympy.external.gmpy.GROUND_TYPES == 'gmpy'"
+    subprocess.run([sys.executable, "-c", in_force], env=environment, check=True)
     done = subprocess.run(
         [
             sys.executable,
@@ -59,7 +62,7 @@ def test_verdicts_with_gmpy():
             "json",
             "--limit=algebra-seconds=600",
         ],
-        env=os.environ | {"SYMPY_GROUND_TYPES": "gmpy", "PYTHONIOENCODING": "utf-8"},
+        env=environment,
         capture_output=True,
     )
     assert done.returncode == 0, done.stdout
