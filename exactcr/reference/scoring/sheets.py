@@ -26,7 +26,7 @@ _NUMERIC = (frozenset(INPUTS) - TEXT_INPUTS) | {"value", "format_version"}
 
 _NUMERAL = re.compile(r"[+−-]?[\d.,'’\s]*\d[.,]?([eE][+-]?\d+)?\s?%?")
 _EITHER = re.compile(r"[+−-]?[1-9]\d{0,2}[.,]\d{3}")
-_NO_VALUE = "has no column 'value'; add one with the other program's answers"
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 Cells = dict[str, str]
 
@@ -44,8 +44,9 @@ def read_sheet(file: File, decimal: str | None = None, **options: Any) -> Sheet:
     """`options` are those of `read_table`."""
     name, data = content(file)
     start = data[:400].translate(None, b"\0\xef\xbb\xbf\xfe\xff")  # whatever the encoding
-    if re.match(rb'\s*(\[\s*[]{]|\{\s*["}])', start):
+    if re.search(rb'(?m)^\s*(\[\s*[]{]|\{\s*["}])', start) and not start.startswith(b"PK\x03"):
         text = to_utf8(data, name, options.get("encoding"))[0].decode()
+        text = re.sub(r"(?<!\\)\\x[89a-f][\da-f]", "\ufffd", text)  # how to_utf8 shows a stray byte
         rows, notes, marks = list(_json_rows(text, name)), [], {"."}
     else:
         stream = io.BytesIO(data)
@@ -56,7 +57,7 @@ def read_sheet(file: File, decimal: str | None = None, **options: Any) -> Sheet:
         raise InputError(f"{name} has no rows to check")
     columns = dict.fromkeys(column for _, cells in rows for column in cells)
     if "value" not in columns:
-        raise InputError(f"{name} {_NO_VALUE}")
+        raise InputError(f"{name} has no column 'value'; add one with the other program's answers")
     if others := [c for c in columns if c not in _READ | _WRITTEN and not _is_row_name(c)]:
         notes.append(f"columns that are not inputs were ignored: {', '.join(map(quoted, others))}")
     rows = [(place, _filled(cells)) for place, cells in rows]
@@ -76,7 +77,9 @@ def _is_row_name(column: str) -> bool:
 
 
 def _filled(cells: Cells) -> Cells:
-    texts = {name: bare(text) for name, text in cells.items() if name in _READ}
+    texts = {
+        name: bare(text.translate(_FULL_WIDTH)) for name, text in cells.items() if name in _READ
+    }
 
     def is_filled(name: str, text: str) -> bool:
         is_option = text.lower() == "none" and name in ("given", "weights", "occasions")
@@ -86,7 +89,7 @@ def _filled(cells: Cells) -> Cells:
 
 
 def _table_rows(table: Table) -> Iterator[tuple[str, Cells]]:
-    lines = [(line, cells) for line, cells in table.rows() if not cells[0].startswith("#")]
+    lines = list(table.rows())
     headings = ([_column(cell) for cell in cells] for _, cells in lines)
     found = ((at, row) for at, row in enumerate(headings) if len(_READ.intersection(row)) > 1)
     at, header = next(found, (0, None))
@@ -97,23 +100,36 @@ def _table_rows(table: Table) -> Iterator[tuple[str, Cells]]:
     for name in _READ:
         if header.count(name) > 1:
             raise table.error(lines[at][0], f"the column {quoted(name)} is there twice")
-    body = [(line, cells) for line, cells in lines[at + 1 :] if cells != lines[at][1]]
+
+    def is_data(cells: list[str]) -> bool:
+        is_comment = cells[0].startswith("# ") and (len(cells) < len(header) or not any(cells[1:]))
+        return not is_comment and cells != lines[at][1]
+
+    body = [(line, cells) for line, cells in lines[at + 1 :] if is_data(cells)]
     # R's write.table gives its row names no heading.
     longer = all(len(cells) == len(header) + 1 for _, cells in body)
-    if longer and table.quotes_first and header[0]:
-        header = ["", *header]
+    names = ["", *header] if longer and table.quotes_first and header[0] else header
     for line, cells in body:
-        if any(cells[len(header) :]):
+        if any(cells[len(names) :]):
             raise table.error(
                 line, "the row has more cells than the header; put quotes around any with a comma"
             )
-        row = dict.fromkeys(header, "") | dict(zip(header, cells, strict=False))
+        row = dict.fromkeys(names, "") | dict(zip(names, cells, strict=False))
         yield f"{'line' if table.delimiter else 'row'} {line}", row
 
 
 def _json_rows(text: str, name: str) -> Iterator[tuple[str, Cells]]:
     """A list of objects, one object a line, or an object of columns."""
-    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+
+    def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len({_column(key) for key, _ in pairs}) < len(pairs):
+            raise InputError(f"{name}: an object has the same field twice; keep one")
+        return dict(pairs)
+
+    # Numbers stay text, so that they keep every digit.
+    decoder = json.JSONDecoder(
+        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=distinct
+    )
     found, at, blank = [], 0, re.compile(r"\s*")
     try:
         while (at := blank.match(text, at).end()) < len(text):  # type: ignore[union-attr]
@@ -128,10 +144,7 @@ def _json_rows(text: str, name: str) -> Iterator[tuple[str, Cells]]:
     for number, item in enumerate(found, 1):
         if not isinstance(item, dict):
             raise InputError(f"{name}, item {number}: each item must be an object of named fields")
-        cells = {_column(key): _json_text(value) for key, value in item.items()}
-        if len(cells) < len(item):
-            raise InputError(f"{name}, item {number}: two fields have the same name")
-        yield f"item {number}", cells
+        yield f"item {number}", {_column(key): _json_text(value) for key, value in item.items()}
 
 
 def _unpacked(item: Any) -> list[Any]:
@@ -147,7 +160,7 @@ def _unpacked(item: Any) -> list[Any]:
 
 def _json_text(value: Any) -> str:
     if isinstance(value, list) and all(isinstance(part, str) for part in value):
-        return ",".join(value) if len(value) < 2 else ", ".join(value)  # R boxes lone values too
+        return ", ".join(value)  # R puts a lone value in a list too
     if isinstance(value, dict) and all(isinstance(part, str) for part in value.values()):
         return ",".join(f"{x}:{f}" for x, f in value.items())
     return "" if value is None else str(value)
