@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 import typer
 
+import exactcr
+from exactcr.arithmetic.limits import LIMITS
 from exactcr.cli import _application
 
 ROOT = Path(__file__).parent.parent
@@ -71,3 +73,17 @@ def test_each_help_has_an_example_that_works(name, command, cli, tmp_path, monke
     example = re.search(r"Examples?:\s+exactcr (.*)", command.help)[1]
     status, _, message = cli(example)
     assert status == 0 or "cannot read" in message or "no file" in message
+
+
+def test_the_api_page_names_the_whole_public_surface():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    public = {f"cr.{name}" for name in exactcr.__all__}
+    for package in ("plant", "counts", "symbolic"):
+        public |= {f"cr.{package}.{name}" for name in getattr(exactcr, package).__all__}
+    assert [name for name in public if not re.search(rf"{name}\b", page)] == []
+
+
+def test_the_limits_page_has_every_limit_with_its_default():
+    page = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+    listed = dict(re.findall(r"^\| `([a-z-]+)` \| ([\d,]+) \|", page, re.MULTILINE))
+    assert listed == {name: f"{limit.default:,}" for name, limit in LIMITS.items()}

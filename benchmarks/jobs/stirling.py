@@ -1,8 +1,11 @@
-"""Stirling numbers and the unbiased estimate, against FLINT and plain gmpy2."""
+"""Stirling numbers and the unbiased estimate, against FLINT, other libraries and plain gmpy2."""
 
 import operator
+import shutil
+import subprocess
 from decimal import Context, Decimal
 from functools import partial
+from importlib import import_module
 
 from benchmarks.harness import Job
 
@@ -23,6 +26,17 @@ def flint_central(n, k):
     from flint import fmpz
 
     return lambda: _residue(fmpz.stirling_s2(n, k))
+
+
+def library_central(module, name, n, k, **options):
+    function = getattr(import_module(module), name)
+    return lambda: _residue(function(n, k, **options))
+
+
+def pari_central(n, k):
+    script = f"print(stirling({n}, {k}, 2) % {_PRIME})"
+    command = ["gp", "-q", "-s", "500M"]
+    return lambda: int(subprocess.run(command, input=script, capture_output=True, text=True).stdout)
 
 
 def _alternating_sum(n, k, r):
@@ -85,7 +99,19 @@ def _shifted(shifted, _central):
     return shifted == _residue(_alternating_sum(10000, 5000, 25))
 
 
+_SYMPY = "sympy.functions.combinatorial.numbers"
+_OTHER_LIBRARIES = {
+    "mpmath": partial(library_central, "mpmath", "stirling2", 4000, 2000, exact=True),
+    "sympy": partial(library_central, _SYMPY, "stirling", 4000, 2000),
+    "SciPy": partial(library_central, "scipy.special", "stirling2", 4000, 2000, exact=True),
+    **({"PARI/GP": partial(pari_central, 4000, 2000)} if shutil.which("gp") else {}),
+}
+
 JOBS = [
+    *(
+        Job("S(4000, 2000)", partial(ours, 4000, 2000, 0), name, peer, operator.eq)
+        for name, peer in _OTHER_LIBRARIES.items()
+    ),
     Job(
         "S(10000, 5000)",
         partial(ours, 10000, 5000, 0),
@@ -93,6 +119,7 @@ JOBS = [
         partial(flint_central, 10000, 5000),
         operator.eq,
         target=0.9,
+        larger=partial(ours, 100000, 50000, 0),
     ),
     Job(
         "S(10000, 5000; 25)",
@@ -101,6 +128,7 @@ JOBS = [
         partial(alternating_sum, 10000, 5000, 25),
         operator.eq,
         target=3,
+        larger=partial(ours, 100000, 50000, 25),
     ),
     Job(
         "S(10000, 5000; 25)",
@@ -117,6 +145,14 @@ JOBS = [
         partial(recurrence_row, 4000, 25),
         operator.eq,
         target=10,
+    ),
+    Job(
+        "row 1000, r = 25",
+        partial(our_row, 1000, 25),
+        "recurrence, gmpy2",
+        partial(recurrence_row, 1000, 25),
+        operator.eq,
+        larger=partial(our_row, 10000, 25),
     ),
     Job(
         "Ñ(5000, 10000; 100), 30 digits",

@@ -79,9 +79,9 @@ class Intervals:
         return Intervals.of(other) / self
 
     def __pow__(self, power: int) -> Intervals:
-        """For a whole power of 1 or more."""
-        if power == 1:
-            return self
+        """For a whole power."""
+        if power <= 1:
+            return self if power == 1 else self * 0 + 1 if power == 0 else 1 / self**-power
         root = self ** (power // 2)
         return root * root * self if power % 2 else root * root
 

@@ -32,7 +32,8 @@ from exactcr.arithmetic.rounding import decimal_of_ball, decimal_of_rational, en
 class Real:
     """A real number that can be enclosed to any precision, or is infinite or undefined.
 
-    `Real(value)` reads a number exactly. Arithmetic is lazy, and stays exact where it can.
+    `Real(value)` reads a number exactly. Arithmetic is lazy, and stays exact where it can. The
+    methods that deal in Arb's and gmpy2's types or in costs serve exactcr itself, and may change.
 
     >>> Real("2/3").decimal(5), (Real(2).sqrt() + 1).decimal(20)
     ('0.66667', '2.4142135623730950488')

@@ -51,9 +51,10 @@ def _registered(name: str) -> Estimator:
 def ceiling(x: int, r: mpq, cutoff: mpq) -> mpq:
     """No finite estimate from at most x targets seen is above this, whatever z is.
 
-    Let D = x(2r + x + 1)/2. Ñ falls as z grows, from D at z = x. For z > x, L(k) > L(k - 1)
-    needs x/(k - x) > (x + 1)/(k + r), so the MLE is below 2D, and the harmonic mean is at most
-    twice n1, which is at most the MLE. For z = x, L(N) >= 1 - D/N, so n1 <= D/(1 - c) + 1.
+    Let D = x(2r + x + 1)/2. As z grows, S(x, z; r) is a convolution of geometric sequences and so
+    log-concave; by (9), Ñ then falls, from D at z = x. For z > x, L(k) > L(k - 1) needs
+    x/(k - x) > (x + 1)/(k + r), so the MLE is below 2D, and the harmonic mean is at most twice
+    n1, which is at most the MLE. For z = x, L(N) >= 1 - D/N, so n1 <= D/(1 - c) + 1.
     """
     return formulas.diagonal_size(x, r) * max(4, 2 / (1 - cutoff)) + 2
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
 
 import sympy
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.symbolic.algebra.relations import (
     Expr,
     Reason,

@@ -9,12 +9,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import sympy
 from sympy.polys.rings import ring
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.symbolic.algebra.quotients import Polynomial, Quotient, factored
 from exactcr.symbolic.algebra.relations import Expr, Stuck
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
-from functools import cached_property
 from typing import Any
 
 import sympy
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.convert import rational_text
 from exactcr.arithmetic.real import Real
 from exactcr.symbolic.algebra import printing
