@@ -14,10 +14,6 @@ from tests import counts_oracles, oracles
 from tests.counts_oracles import mp
 
 
-class TooLarge(Exception):
-    """Brute force would take too long."""
-
-
 def real(value):
     return mp.mpf(value.numerator) / value.denominator if isinstance(value, Fraction) else value
 
@@ -109,8 +105,6 @@ def _plant_performance(size, plants, ratio, given, estimator, quantity, **study)
         mean = float((size + true_r) * study["theta"])
         tail = count(12 + int(mean))
         last = next(z for z in tail if z * math.log(mean) - math.lgamma(z + 1) < mean - 115)
-        if last * size > 5000:
-            raise TooLarge
 
         def expect(function):
             return oracles.poisson_mixture(function, size, true_r, study["theta"], recapture, last)
@@ -157,8 +151,6 @@ def _triple_sum(size, model, estimator):
 
 
 def _counts_performance(size, model, estimator, quantity, **_defaults):
-    if size > 30:
-        raise TooLarge
     return _triple_sum(size, model, estimator)[quantity.replace("-", "_")]
 
 

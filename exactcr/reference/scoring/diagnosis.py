@@ -63,6 +63,8 @@ def diagnose(
     """One sentence on an answer that has only `digits` right, if its cause can be told."""
     if "refused" in flags:
         return f"the inputs should be refused: {truth.reason}"
+    if answer.significand == 0 and "underflow-double" in flags:
+        return "the right answer is below the least normal double"
     if _is_rounded(answer, digits):
         return "it is right as far as it is written; write more digits"
     with suppress(InputError):
@@ -76,8 +78,6 @@ def diagnose(
         return "no answer, as when an overflow of 64-bit integers makes the variance negative"
     if answer.infinity and math.isinf(float(truth)):
         return "the right answer is past the largest double"
-    if answer.significand == 0 and "underflow-double" in flags:
-        return "the right answer is below the least normal double"
     return "there is an answer, but none was given" if answer.is_missing else None
 
 

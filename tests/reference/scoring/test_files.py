@@ -122,6 +122,11 @@ def test_a_stray_byte_in_json():
     assert cr.check(io.BytesIO(b'[{"n": 5, "k": 2, "value": 15, "note": "\x81"}]')).passed
 
 
+def test_write_table_with_commas_in_every_row():
+    text = '"frequencies" "value"\n"1" "42,7,2" 177\n"2" "4,2" 10\n'
+    assert cr.check(io.StringIO(text)).digits == math.inf
+
+
 def test_a_workbook():
     book = xlsx(Answers=[["frequencies", "value"], ["42,7,2", "177"], ["3,0,1", "7"]])
     card = cr.check(io.BytesIO(book))

@@ -157,6 +157,7 @@ EQUATION_27 = 51 * 126 / 177 + 42**3 / 49 * (1 + 42 / 28 * (1 - 7 / 51))
         (15, {"n": 5, "k": 2, "shift": 1}, "ignores the shift"),
         (73, {"seen": 16, "sightings": 17, "estimator": "unbiased-rounded"}, "tie rounded down"),
         (1 / 16, {"size": 3, "sightings": 2, "plants": 1, "x": 1, "quantity": "cdf"}, "P(X < x)"),
+        (0, {"size": 10**9, "sightings": 40, "x": 1, "quantity": "cdf"}, "least normal double"),
         ("Inf", {"n": 230, "k": 50}, "past the largest double"),
         ("62.50", {**DOLPHINS, "quantity": "se"}, "write more digits"),
         ("Inf", {"frequencies": "3,0,1"}, "undefined: no unit was seen exactly twice"),

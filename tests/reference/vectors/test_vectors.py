@@ -58,17 +58,16 @@ def confirm(row):
         assert abs(Fraction(row["exact"]) - expected) <= abs(expected) / 10**45
 
 
-def test_each_vector_by_an_independent_route(rows):
-    too_large = 0
-    for row in rows:
+def test_each_vector_by_an_independent_route(rows, request):
+    """Brute force at N = 100 is slow, so only a long campaign (a larger --cases) includes it."""
+    quick = [row for row in rows if "performance" not in row["command"] or int(row["size"]) < 100]
+    for row in rows if request.config.getoption("cases") > 1000 else quick:
         try:
             confirm(row)
-        except vector_oracles.TooLarge:
-            too_large += 1
         except AssertionError as error:
             error.add_note(str(row))
             raise
-    claim = f"{len(rows) - too_large:,} of the {len(rows):,} vectors"
+    claim = f"{len(quick):,} of the {len(rows):,} vectors"
     assert claim in " ".join(MANUAL.read_text(encoding="utf-8").split())
 
 
