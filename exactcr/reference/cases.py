@@ -4,11 +4,12 @@ import hashlib
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, Self
 
 from exactcr import counts, plant
 from exactcr.arithmetic import inputs
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.convert import input_text
 from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.arithmetic.real import Real

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
+from exactcr.arithmetic.cache import cached_property
 from exactcr.arithmetic.real import Real
 from exactcr.arithmetic.results import Record, short_decimal
 from exactcr.io.rows import Row, to_rows
