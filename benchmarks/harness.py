@@ -1,12 +1,14 @@
 """Time a job and its peer in fresh processes, and check that their answers agree."""
 
 import multiprocessing
+import pkgutil
 import resource
 import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, NamedTuple
 
 # A side does its imports and builds its input, then returns the function to be timed. It runs in
@@ -43,6 +45,16 @@ def _peak_mebibytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
+def load_exactcr() -> None:
+    """Import now what exactcr would import on first use. No peer's imports are timed either."""
+    import exactcr
+
+    for package in ("stirling", "plant", "counts", "io.reading"):
+        path = import_module(f"exactcr.{package}").__path__
+        for module in pkgutil.walk_packages(path, f"{exactcr.__name__}.{package}."):
+            import_module(module.name)
+
+
 def _once(side: Side) -> Timing:
     work = side()
     start = time.perf_counter()
@@ -53,7 +65,7 @@ def _once(side: Side) -> Timing:
 def measure(side: Side, repeats: int) -> Timing:
     """The best of several runs, each in a new process so that no cache is warm."""
     timings: list[Timing] = []
-    while len(timings) < repeats and sum(timing.seconds for timing in timings) < 5:
+    while len(timings) < repeats and sum(timing.seconds for timing in timings) < 40:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             timings.append(pool.submit(_once, side).result())
     return min(timings, key=lambda timing: timing.seconds)

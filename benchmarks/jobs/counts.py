@@ -3,7 +3,7 @@
 from functools import partial
 
 from benchmarks import counts_peers
-from benchmarks.harness import Job
+from benchmarks.harness import Job, load_exactcr
 from benchmarks.jobs.plant import within_noise
 
 RATES = (0.5, 1)
@@ -12,6 +12,8 @@ MODEL = " + ".join(f"1/{len(RATES)}*poisson({rate})" for rate in RATES)
 
 def ours(size, estimator):
     from exactcr import counts
+
+    load_exactcr()
 
     def work():
         result = counts.performance(size, MODEL, estimator=estimator)

@@ -7,7 +7,7 @@ import sys
 from functools import partial
 
 from benchmarks import plant_peers
-from benchmarks.harness import Job
+from benchmarks.harness import Job, load_exactcr
 
 ROUNDED = ("unbiased-rounded",)
 ALL_FOUR = ("unbiased", "unbiased-rounded", "mle", "harmonic")
@@ -15,6 +15,8 @@ ALL_FOUR = ("unbiased", "unbiased-rounded", "mle", "harmonic")
 
 def ours(size, names):
     from exactcr import plant
+
+    load_exactcr()
 
     def work():
         results = [plant.performance(size, 100, theta=1, estimator=name) for name in names]
@@ -39,6 +41,8 @@ def _cells():
 
 def our_tables():
     from exactcr import plant
+
+    load_exactcr()
 
     def value(cell):
         options = {"theta": cell.theta, "true_ratio": cell.true_ratio, "estimator": cell.estimator}

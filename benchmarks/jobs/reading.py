@@ -1,16 +1,16 @@
 """From a file to printed estimates, against pandas reading and tabulating the same file."""
 
 import csv
+import os
 import tempfile
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks.harness import Job
+from benchmarks.harness import Job, load_exactcr
 
 Writer = Callable[[Path], None]
 
@@ -49,8 +49,11 @@ def _with_file(write: Writer, work: Callable[[Path], Any]) -> Callable[[], Any]:
 def _command(write: Writer, *options: str) -> Callable[[], list[float]]:
     from exactcr.cli import main
 
-    for module in ("exactcr.cli.counts", "exactcr.io.reading.layouts.dispatch"):
-        import_module(module)
+    load_exactcr()
+    # This loads the libraries of the command line.
+    main(
+        ["counts", "estimate", "--frequencies", "1", "--estimator", "chao", "--output", os.devnull]
+    )
 
     def work(path: Path) -> list[float]:
         output = path.with_name("output.csv")
@@ -66,7 +69,7 @@ def _command(write: Writer, *options: str) -> Callable[[], list[float]]:
 def _reading_alone(write: Writer) -> Callable[[], list[float]]:
     from exactcr import read_counts
 
-    import_module("exactcr.io.reading.layouts.dispatch")
+    load_exactcr()
 
     def work(path: Path) -> list[float]:
         return [f.n + f[1] ** 2 / (2 * f[2]) for _, f in read_counts(path).samples]

@@ -7,7 +7,7 @@ from decimal import Context, Decimal
 from functools import partial
 from importlib import import_module
 
-from benchmarks.harness import Job
+from benchmarks.harness import Job, load_exactcr
 
 _PRIME = 2**61 - 1
 
@@ -19,6 +19,7 @@ def _residue(value):
 def ours(n, k, r):
     from exactcr import stirling2
 
+    load_exactcr()
     return lambda: _residue(stirling2(n, k, r))
 
 
@@ -58,6 +59,7 @@ def alternating_sum(n, k, r):
 def our_row(n, r):
     from exactcr import stirling2_row
 
+    load_exactcr()
     return lambda: _residue(sum(stirling2_row(n, r)))
 
 
@@ -77,6 +79,7 @@ def recurrence_row(n, r):
 def our_estimate(x, z, r):
     from exactcr import plant
 
+    load_exactcr()
     return lambda: Decimal(plant.estimate(x, z, r).size.decimal(30))
 
 

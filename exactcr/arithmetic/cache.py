@@ -55,4 +55,6 @@ def bytes_of_balls(bits: int, balls: Sized) -> int:
     return len(balls) * (120 + bits // 4)
 
 
-CACHE = SizedCache(256 * 2**20)
+CACHE = SizedCache(96 * 2**20)
+# Kept apart, so that a sweep of large arrays does not push out what is small and slow to compute.
+ARRAYS = SizedCache(192 * 2**20)

@@ -24,6 +24,10 @@ TINY = 2.0**-900
 MIDPOINT_UNITS = 3
 _ATTEMPTS = 100
 
+# Freeing one large block makes glibc keep freed arrays for reuse. Otherwise it hands them back to
+# the system, and page faults take a third of the time of a sum.
+np.empty(2**21)
+
 
 @dataclass(frozen=True)
 class Rung(ABC):

@@ -146,7 +146,8 @@ class _LocalRun(Generic[T, R]):
             loky.ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, env=single_threaded)
             for _ in range(count)
         ]
-        feeders = [threading.Thread(target=self._feed, args=(pool,), daemon=True) for pool in pools]
+        # Two feeders a worker, so that its next batch is waiting when it finishes one.
+        feeders = [threading.Thread(target=self._feed, args=(p,), daemon=True) for p in pools * 2]
         for feeder in feeders:
             feeder.start()
         self._over.wait()

@@ -1,5 +1,6 @@
 """Intervals for N from one outcome."""
 
+from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
@@ -36,8 +37,17 @@ def normal_interval(
 
 
 def likelihood_interval(sample: Sample) -> tuple[Real, Real]:
-    lower, upper = sample.likelihood_interval
-    return Real(lower), UNBOUNDED if upper is None else Real(upper)
+    return _ends(sample, partial(_likelihood_end, sample))
+
+
+def _likelihood_end(sample: Sample, side: int) -> int | None:
+    return sample.likelihood_interval[side > 0]
+
+
+def _ends(sample: Sample, find: Callable[[int], int | None]) -> tuple[Real, Real]:
+    """Whole numbers that are searched for only when they are wanted."""
+    lower, upper = (Real.deferred(None, partial(find, side)) for side in (-1, 1))
+    return lower, UNBOUNDED if sample.z == sample.x else upper
 
 
 def not_too_small(law: Law, x: int, level: mpq) -> bool:
@@ -54,8 +64,7 @@ def exact_interval(sample: Sample, level: mpq) -> tuple[Real, Real]:
     The law of X given z has a monotone likelihood ratio in N, so those N are an interval, and
     each tail wrongly excludes the true N with probability at most (1 - level)/2.
     """
-    ends = [Real.deferred(None, partial(_exact_end, sample, level, side)) for side in (-1, 1)]
-    return ends[0], UNBOUNDED if sample.z == sample.x else ends[1]
+    return _ends(sample, partial(_exact_end, sample, level))
 
 
 @lru_cache(maxsize=64)

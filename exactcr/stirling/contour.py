@@ -27,8 +27,9 @@ from exactcr.arithmetic.convert import magnitude, to_ball
 from exactcr.arithmetic.precision import working_precision
 
 # Neighbouring k share a circle while their saddles lie within this many standard deviations of
-# it. A value at the edge loses about 0.72 × that squared bits to cancellation.
-_SHARED_DEVIATIONS = 12
+# it. A value at the edge loses about 0.72 × that squared bits to cancellation. (Six was the
+# fastest for the plant-capture sums of `python -m benchmarks plant`.)
+_SHARED_DEVIATIONS = 6
 
 
 class _Saddle(NamedTuple):
@@ -89,7 +90,7 @@ def _on_one_circle(n: int, first: int, count: int, r: mpq, saddle: _Saddle, bits
         scale *= (shift * radius).exp() * growth**first
         values = []
         for i, total in enumerate(_power_sums(weights, ratios, count)):
-            values.append((total.real / points + error) * scale)
+            values.append((total / points + error) * scale)
             scale *= growth / (first + i + 1)
     return values
 
@@ -155,8 +156,8 @@ def _nodes(
     return weights, ratios, skipped
 
 
-def _power_sums(weights: list[acb], ratios: list[acb], count: int) -> list[acb]:
-    """Σ_j weights[j] ratios[j]^i for i < count, as a matrix product of giant and baby steps."""
+def _power_sums(weights: list[acb], ratios: list[acb], count: int) -> list[arb]:
+    """Re Σ_j weights[j] ratios[j]^i for i < count, as a matrix product of giant and baby steps."""
     babies = [[acb(1)] * len(ratios)]
     for _ in range(math.isqrt(count)):
         babies.append([power * ratio for power, ratio in zip(babies[-1], ratios, strict=True)])
@@ -164,5 +165,6 @@ def _power_sums(weights: list[acb], ratios: list[acb], count: int) -> list[acb]:
     giants = [weights]
     while len(giants) * len(babies) < count:
         giants.append([weight * step for weight, step in zip(giants[-1], stride, strict=True)])
-    sums: list[acb] = (acb_mat(giants) * acb_mat(babies).transpose()).entries()
+    left, right = acb_mat(giants), acb_mat(babies).transpose()
+    sums: list[arb] = (left.real * right.real - left.imag * right.imag).entries()
     return sums[:count]

@@ -11,6 +11,7 @@ arguments that sum to at most 1, both for relative errors (as q(x)/(x + r) grows
 Newton's inequalities) and for the absolute errors of underflow.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -21,7 +22,7 @@ from flint import arb
 from gmpy2 import mpq
 
 from exactcr.arithmetic.ball_array import BallArray
-from exactcr.arithmetic.cache import CACHE, cached_property
+from exactcr.arithmetic.cache import ARRAYS, CACHE, cached_property
 from exactcr.arithmetic.convert import to_ball
 from exactcr.arithmetic.rungs import MIDPOINT_UNITS, Rung
 from exactcr.plant import formulas
@@ -50,8 +51,8 @@ class Band:
 
     @cached_property
     def block_rows(self) -> int:
-        """Blocks of some 20,000 cells are large enough for NumPy and small enough for the cache."""
-        return 128 if self.size <= 150 else 64 if self.size <= 2000 else 32
+        """Blocks of some 15,000 cells are large enough for NumPy and small enough for the cache."""
+        return 128 >> bisect_left((150, 2000, 5000, 50_000), self.size)
 
     def segment_of(self, z: int) -> int:
         return 0 if self.only is not None else z // SEGMENT_ROWS
@@ -92,7 +93,7 @@ def _remembered(key: tuple[Any, ...], compute: Callable[[], list[BallArray]]) ->
     def size(arrays: list[BallArray]) -> int:
         return sum(np.size(a.error) * (a.rung.element_bytes + 16) for a in arrays)
 
-    return CACHE.get(key, compute, size)
+    return ARRAYS.get(key, compute, size)
 
 
 def _columns(blocks: list[Block]) -> range:

@@ -12,7 +12,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from exactcr.arithmetic.ball_array import SLACK, BallArray
-from exactcr.arithmetic.cache import CACHE, cached_property
+from exactcr.arithmetic.cache import ARRAYS, cached_property
 from exactcr.arithmetic.limits import WORK
 from exactcr.arithmetic.rungs import SINGLE, Rung
 from exactcr.plant import formulas, likelihood
@@ -123,7 +123,7 @@ class Cells:
 
     def _remembered(self, name: str, compute: Callable[[], Any]) -> Any:
         key = name, self.block, self.r, self.cutoff, self.recapture
-        return CACHE.get(key, compute, lambda _: 16 * self.counted.size)
+        return ARRAYS.get(key, compute, lambda _: 16 * self.counted.size)
 
     @property
     def mle(self) -> Any:
@@ -132,7 +132,7 @@ class Cells:
 
     def _search_mle(self) -> Any:
         guess = (self._ratios(SINGLE).middle[:, 1:] + self.x)[self._inner]
-        values, sure = self._spread(self._likelihood.maximiser(guess + 1), True)
+        values, sure = self._spread(self._likelihood.maximiser(guess + 0.8), True)
         return self.settled(
             values, sure, lambda s, guess: likelihood.maximiser(s.x, s.z, s.r, guess)
         )

@@ -127,13 +127,16 @@ class LikelihoodTable:
             value, error = excess(k, *cells)
             return -value, error
 
-        # Guess from the curvature, as if the likelihood were normal in log(N - x).
+        # Guess from the curvature, as if the likelihood were normal in log(N - x). The offset
+        # centres the guesses' errors at θ = 1; it affects only the speed.
         hidden = mle - x + 1.0
         curvature = x / (hidden * (mle + 1.0)) - z / (mle + 1.0 + self._r) ** 2
         spread = np.exp(np.fmin(np.sqrt(2 * drop / curvature) / hidden, 3))
-        below, sure = _last_positive(shortfall, cells, x - 1, mle, x - 1 + hidden / spread)
+        below, sure = _last_positive(shortfall, cells, x - 1, mle, x - 1.65 + hidden / spread)
         top = np.full_like(x, _LARGEST_SEARCHED)
-        return (below + 1, sure), _last_positive(excess, cells, mle, top, x - 1 + hidden * spread)
+        return (below + 1, sure), _last_positive(
+            excess, cells, mle, top, x - 1.65 + hidden * spread
+        )
 
 
 def _last_positive(
