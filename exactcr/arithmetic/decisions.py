@@ -68,13 +68,20 @@ def sign_of_ball(ball: arb, _bits: int) -> int | None:
     return 1 if ball > 0 else -1 if ball < 0 else 0 if ball.is_zero() else None
 
 
-def floor_of_ball(ball: arb, bits: int) -> int | None:
-    if not ball.is_finite():
+def floor(node: Node) -> int:
+    bits = 64
+    if node.value is None and (rough := node.ball(bits)).is_finite():
+        EXACT_DIGITS.check(magnitude(rough) * 3 // 10, "the whole number", "ask for digits")
+        bits = max(bits, magnitude(rough) + 24)
+    return decide(node, bits, _floor_of_ball, lambda value: int(value // 1))
+
+
+def _floor_of_ball(ball: arb, bits: int) -> int | None:
+    if not ball.is_finite() or magnitude(ball) > 2 * bits:
         return None
-    EXACT_DIGITS.check(magnitude(ball) * 3 // 10, "the whole number", "ask for digits")
     with working_precision(bits + GUARD_BITS):
-        floor = ball.floor().unique_fmpz()
-    return None if floor is None else int(floor)
+        whole = ball.floor().unique_fmpz()
+    return None if whole is None else int(whole)
 
 
 def nearest_float(value: mpq) -> float:

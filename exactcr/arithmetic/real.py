@@ -17,7 +17,7 @@ from exactcr.arithmetic.decisions import (
     CHEAP,
     Undecided,
     decide,
-    floor_of_ball,
+    floor,
     nearest_float,
     nearest_float_of_ball,
     sign_of_ball,
@@ -213,7 +213,7 @@ class Real:
         return decide(self._finite(), 24, sign_of_ball, lambda value: (value > 0) - (value < 0))
 
     def __floor__(self) -> int:
-        return decide(self._finite(), 40, floor_of_ball, lambda value: int(value // 1))
+        return floor(self._finite())
 
     def __ceil__(self) -> int:
         return -math.floor(-self)

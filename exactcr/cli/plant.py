@@ -1,12 +1,15 @@
 """`exactcr plant`: estimate, distribution, performance and design."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from exactcr import plant
 from exactcr.arithmetic import inputs
+from exactcr.arithmetic.convert import height
 from exactcr.arithmetic.errors import InputError
+from exactcr.arithmetic.limits import EXACT_DIGITS, ROWS
 from exactcr.arithmetic.progress import tracked
 from exactcr.arithmetic.results import Record
 from exactcr.cli import values
@@ -115,8 +118,14 @@ def distribution(
     Example: exactcr plant distribution --size 25 --sightings 30 --plants 10
     """
     law = plant.distribution(size, sightings, plants, ratio)
-    records = law.records(None if x is None else values.numbers(x, "x"))
-    rows = style.rows(tracked(records, len(records), "Probabilities"))
+    least, greatest = law.support()
+    count = greatest - least + 1 if x is None else len(chosen := values.numbers(x, "x"))
+    ROWS.check(3 * count, "the distribution", "choose some values with --x")
+    outcomes: Sequence[int | str] = range(least, greatest + 1) if x is None else chosen
+    if style.exact and (typical := law.cdf(outcomes[count // 2]).rational()) is not None:
+        EXACT_DIGITS.check(count * height(typical), "the exact distribution", "choose with --x")
+    points = tracked(outcomes, count, "Probabilities")
+    rows = style.rows(record for point in points for record in law.records([point]))
     return Report(rows, Layout("quantity", ("x",)), picture=law.plot)
 
 

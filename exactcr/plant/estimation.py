@@ -7,13 +7,21 @@ from functools import lru_cache
 from gmpy2 import mpq
 
 from exactcr.arithmetic import inputs
-from exactcr.arithmetic.convert import to_fraction
+from exactcr.arithmetic.convert import height, to_fraction
 from exactcr.arithmetic.errors import InputError, quoted
+from exactcr.arithmetic.limits import WORK
 from exactcr.arithmetic.real import Real
 from exactcr.arithmetic.results import Result
 from exactcr.plant import formulas, intervals
 from exactcr.plant.distributions import population
-from exactcr.plant.estimators import ESTIMATORS, NAMES, NO_VARIANCE, PETERSEN, petersen_obstacle
+from exactcr.plant.estimators import (
+    ESTIMATORS,
+    NAMES,
+    NO_VARIANCE,
+    PETERSEN,
+    ceiling,
+    petersen_obstacle,
+)
 from exactcr.plant.likelihood import relative_likelihood
 from exactcr.plant.sample import NO_RECAPTURES, Sample
 
@@ -95,6 +103,9 @@ def estimate(
     confidence, c = inputs.proportion(level, "level"), inputs.proportion(cutoff, "cutoff")
     name = inputs.choice(estimator, "estimator", NAMES)
     _check_possible(x, z, planted, y)
+    # A search takes a step for each bit of its answer, at a precision of as many bits.
+    bits = height(ceiling(x, k * planted, c)) + height(c)
+    WORK.check(200 * bits**2.6, "a search among numbers this long", "check the inputs")
     sample = _shared_sample(x, z, k * planted, c)
 
     variance = Real.undefined(NO_VARIANCE)

@@ -47,15 +47,15 @@ def window(n: int, first: int, count: int, r: mpq, bits: int) -> list[arb]:
         while len(values) < count:
             start, left = first + len(values), count - len(values)
             saddle = _saddle(n, start, r)
-            step = float(saddle.drift / saddle.variance.sqrt())
+            step = max(float(saddle.drift / saddle.variance.sqrt()), 1e-9)
             # Close to the diagonal the law is too skew for deviations to measure the loss.
-            reach = min(_SHARED_DEVIATIONS / step, (n - start) / 4, start / 2 + 1)
-            size = min(left, 2 * int(reach) + 1)
+            reach = min(int(_SHARED_DEVIATIONS / step), (n - start) // 4, start // 2 + 1)
+            size = min(left, 2 * reach + 1)
             if size > 1:
                 saddle = _saddle(n, start + size // 2, r)
                 step = max(step, float(saddle.drift / saddle.variance.sqrt()))
-            lost = int(0.9 * (step * (size // 2)) ** 2)
-            values += _on_one_circle(n, start, size, r, saddle, bits + min(lost, 400) + 8)
+            lost = int(0.9 * min(step * (size // 2), 20) ** 2) if size > 1 else 0
+            values += _on_one_circle(n, start, size, r, saddle, bits + lost + 8)
     return values
 
 

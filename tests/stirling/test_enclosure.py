@@ -107,3 +107,10 @@ def test_the_contour_at_a_trillion_agrees_with_inclusion_exclusion():
         assert stirling2_real(N, k, 7).decimal(30) == mpmath.nstr(expected, 30, strip_zeros=False)
         (ball,) = contour.window(N, k, 1, mpq(7), 110)
         assert abs(mpmath.mpf(tuple(map(int, ball.mid().man_exp()))) / expected - 1) < 1e-30
+
+
+def test_sizes_past_the_range_of_floats():
+    n = 10**400
+    assert encloses(
+        contour.window(n, n - 3, 1, mpq(0), 30)[0], near_diagonal.scaled(n, n - 3, 0, 1)
+    )

@@ -17,7 +17,7 @@ from exactcr.arithmetic.ball_array import BallArray
 from exactcr.arithmetic.cache import CACHE
 from exactcr.arithmetic.convert import magnitude, to_ball
 from exactcr.arithmetic.errors import InputError
-from exactcr.arithmetic.limits import WORK
+from exactcr.arithmetic.limits import ROWS, WORK
 from exactcr.arithmetic.precision import working_precision
 from exactcr.arithmetic.progress import tracked
 from exactcr.arithmetic.rungs import DOUBLE, SINGLE, Multiple, Rung
@@ -148,6 +148,7 @@ def _check_cost(study: Study, growth: Growth, rung: Rung, depth: int) -> None:
         )
     low, high = Law(study.size, z, study.true_r).span(depth)
     width, seed = high - low + 1, 2 * probability_cost(rung.bits)
+    ROWS.check(width, "the sum over the likely x")
     if study.z is not None:
         cost = width * seed
     else:
