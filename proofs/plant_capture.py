@@ -48,7 +48,7 @@ def unseen_moment(order: Any) -> tuple[Relation, Induction]:
     return Relation(Sum(term, (x, 0, z)), "=", moment), proof
 
 
-stay, arrive = formulas.chain_weights(x, N, r)
+stay, _ = formulas.chain_weights(x, N, r)
 next_stay, next_arrive = formulas.chain_weights(x + 1, N, r)
 error = x + hidden() - N
 berg = formulas.berg_variance(hidden(), hidden(x - 1))

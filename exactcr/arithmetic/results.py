@@ -99,6 +99,17 @@ class Result:
         return f"<table><caption>{html.escape(self._heading())}</caption>{body}</table>"
 
 
+class CoverageOnRequest(Result):
+    """Coverage is costly, so it and its level are printed and recorded only on request."""
+
+    _reports_coverage: bool
+
+    def _public_fields(self) -> Iterator[tuple[str, Any]]:
+        for name, value in super()._public_fields():
+            if self._reports_coverage or not (name == "level" or name.endswith("coverage")):
+                yield name, value
+
+
 def plot_results(results: Sequence[Result], path: str | Path | None) -> Any:
     # The one call upwards through the layers, and only on demand: plots are an optional extra.
     return import_module("exactcr.io.plots.results").plot(results, path)

@@ -17,7 +17,7 @@ from exactcr.cli.reporting import Report, Style
 from exactcr.grids.running import run
 from exactcr.io.journal import Journal
 from exactcr.io.rows import Row, has_left_out, to_rows
-from exactcr.io.tables import Layout
+from exactcr.io.tables import Layout, arrange
 
 # A module's function from a point (option values that JSON can hold) to its lazy records.
 Task = Callable[[dict[str, Any]], list[Record]]
@@ -32,8 +32,9 @@ class Runner:
     resume: bool
 
     def report(
-        self, style: Style, task: Task, points: Sequence[dict[str, Any]], layout: Layout
+        self, style: Style, task: Task, points: Sequence[dict[str, Any]], layout: Layout, blank: str
     ) -> Report:
+        """A row whose note is `blank` is an empty cell in the table."""
         if self.resume and style.output is None:
             raise InputError("--resume needs the --output FILE of the run that was stopped")
         on_disk = style.output is not None and (style.output.is_file() or not style.output.exists())
@@ -57,7 +58,8 @@ class Runner:
             fresh = iter(run(work, missing, executor, self.jobs, finished))
         rows = [row for rows in known for row in (next(fresh) if rows is None else rows)]
         spent = [journal.path] if journal else []
-        return Report(rows, layout, picture=partial(_curves, rows), spent_files=spent)
+        tables = arrange([row for row in rows if row["note"] != blank], layout, style.exact)
+        return Report(rows, tables=tables, picture=partial(_curves, rows), spent_files=spent)
 
 
 def _curves(rows: list[Row]) -> Any:

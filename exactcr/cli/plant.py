@@ -16,6 +16,7 @@ from exactcr.cli import values
 from exactcr.cli.grids import Runner, grid_options
 from exactcr.cli.reporting import Report, Style, reporting
 from exactcr.cli.sources import plant_source
+from exactcr.cli.values import option
 from exactcr.grids.points import combinations
 from exactcr.io.rows import Row
 from exactcr.io.tables import Layout, Table, arrange
@@ -25,21 +26,15 @@ if TYPE_CHECKING:
     from exactcr.io.reading.plants import PlantLog
 
 
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
-
-
-Size = Annotated[str, _option("N", "The true number of targets.")]
-Plants = Annotated[str, _option("R", "The number of plants added.")]
-Ratio = Annotated[str, _option("K", "How often a plant is seen, relative to a target.")]
-TrueRatio = Annotated[str | None, _option("K", "The K of the data, if --ratio is wrong.")]
-Theta = Annotated[str | None, _option("T", "Mean sightings of a target, in a study of fixed time.")]
-Sightings = Annotated[str | None, _option("Z", "All sightings, of targets and plants.")]
-Level = Annotated[str, _option("P", "The level of the Wald, log and exact intervals.")]
-Cutoff = Annotated[str, _option("C", "The likelihood interval takes L(N) >= C L(MLE).")]
-Estimators = Annotated[
-    str | None, _option("A,B", f"By default all that apply: {', '.join(NAMES)}.")
-]
+Size = Annotated[str, option("N", "The true number of targets.")]
+Plants = Annotated[str, option("R", "The number of plants added.")]
+Ratio = Annotated[str, option("K", "How often a plant is seen, relative to a target.")]
+TrueRatio = Annotated[str | None, option("K", "The K of the data, if --ratio is wrong.")]
+Theta = Annotated[str | None, option("T", "Mean sightings of a target, in a study of fixed time.")]
+Sightings = Annotated[str | None, option("Z", "All sightings, of targets and plants.")]
+Level = Annotated[str, option("P", "The level of the Wald, log and exact intervals.")]
+Cutoff = Annotated[str, option("C", "The likelihood interval takes L(N) >= C L(MLE).")]
+Estimators = Annotated[str | None, option("A,B", f"By default all that apply: {', '.join(NAMES)}.")]
 
 _SHARED_INTERVALS = ("likelihood", "exact")
 
@@ -54,9 +49,9 @@ def _estimators(asked: str | None, petersen_applies: bool) -> list[str]:
 def estimate(
     style: Style,
     plants: Plants,
-    seen: Annotated[str | None, _option("X", "The distinct targets seen.")] = None,
+    seen: Annotated[str | None, option("X", "The distinct targets seen.")] = None,
     sightings: Sightings = None,
-    plants_seen: Annotated[str | None, _option("Y", "The distinct plants seen.")] = None,
+    plants_seen: Annotated[str | None, option("Y", "The distinct plants seen.")] = None,
     ratio: Ratio = "1",
     estimator: Estimators = None,
     level: Level = "0.95",
@@ -105,7 +100,7 @@ def _fit_tables(rows: list[Row], style: Style) -> list[Table]:
 def distribution(
     style: Style,
     size: Size,
-    sightings: Annotated[str, _option("Z", "All sightings, of targets and plants.")],
+    sightings: Annotated[str, option("Z", "All sightings, of targets and plants.")],
     plants: Plants = "0",
     ratio: Ratio = "1",
     x: Annotated[
@@ -153,7 +148,7 @@ def performance(
     true_ratio: TrueRatio = None,
     given: Annotated[
         str | None,
-        _option("recapture|none", "Condition on Z > X (the default with --theta), or not."),
+        option("recapture|none", "Condition on Z > X (the default with --theta), or not."),
     ] = None,
     estimator: Estimators = None,
     coverage: Annotated[
@@ -185,32 +180,26 @@ def performance(
         raise InputError("several values of --level make sense only with --coverage")
     fixed = {"given": given, "estimator": estimator, "coverage": coverage}
     points = [point | fixed for point in combinations(axes)]
-    for end in (min, max):  # bad input is refused before any work; nothing is summed here
-        _performance_records({name: end(axis, key=_number) for name, axis in axes.items()} | fixed)
-    report = runner.report(style, _performance_records, points, Layout(down=("theta", "sightings")))
-    shown = [row for row in report.rows if row["note"] != NO_VARIANCE]
-    report.tables = arrange(shown, report.layout, style.exact)
-    return report
-
-
-def _number(text: str) -> Any:
-    return inputs.rational(text, "a value")
+    for corner in values.corners(axes):  # bad input is refused before any work is done
+        _performance_records(corner | fixed)
+    layout = Layout(down=("theta", "sightings"))
+    return runner.report(style, _performance_records, points, layout, blank=NO_VARIANCE)
 
 
 @reporting()
 def design(
     style: Style,
-    size: Annotated[str, _option("N", "Your guess at the number of targets.")],
-    theta: Annotated[str | None, _option("T", "Find the fewest plants for this theta.")] = None,
-    plants: Annotated[str | None, _option("R", "Find the least theta for these plants.")] = None,
-    target_rmse: Annotated[str | None, _option("E", "The largest acceptable RMSE.")] = None,
-    target_bias: Annotated[str | None, _option("B", "The largest acceptable size of bias.")] = None,
-    estimator: Annotated[str, _option("A,B", f"Any of {', '.join(NAMES)}.")] = "unbiased",
-    step: Annotated[str | None, _option("S", "Between candidates: 1 plant, or 0.01.")] = None,
-    most: Annotated[str | None, _option("M", "The last candidate: 1000 plants, or 10.")] = None,
+    size: Annotated[str, option("N", "Your guess at the number of targets.")],
+    theta: Annotated[str | None, option("T", "Find the fewest plants for this theta.")] = None,
+    plants: Annotated[str | None, option("R", "Find the least theta for these plants.")] = None,
+    target_rmse: Annotated[str | None, option("E", "The largest acceptable RMSE.")] = None,
+    target_bias: Annotated[str | None, option("B", "The largest acceptable size of bias.")] = None,
+    estimator: Annotated[str, option("A,B", f"Any of {', '.join(NAMES)}.")] = "unbiased",
+    step: Annotated[str | None, option("S", "Between candidates: 1 plant, or 0.01.")] = None,
+    most: Annotated[str | None, option("M", "The last candidate: 1000 plants, or 10.")] = None,
     ratio: Ratio = "1",
     true_ratio: TrueRatio = None,
-    given: Annotated[str, _option("recapture|none", "Condition on Z > X, or not.")] = "recapture",
+    given: Annotated[str, option("recapture|none", "Condition on Z > X, or not.")] = "recapture",
 ) -> Report:
     """The fewest plants, or the least theta, that reach a target RMSE or bias.
 

@@ -1,11 +1,18 @@
-"""Lists and ranges of option values."""
+"""Options, and the lists and ranges that they take."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import typer
 
 from exactcr.arithmetic import inputs
 from exactcr.arithmetic.convert import input_text
 from exactcr.arithmetic.errors import InputError, quoted
 from exactcr.arithmetic.limits import GRID_POINTS
+
+
+def option(metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help)
 
 
 def numbers(text: str, name: str) -> list[str]:
@@ -35,3 +42,12 @@ def names(text: str, name: str, options: Collection[str]) -> list[str]:
     """A comma-separated choice among `options`."""
     chosen = (inputs.choice(item.strip().lower(), name, options) for item in text.split(","))
     return list(dict.fromkeys(chosen))
+
+
+def corners(axes: Mapping[str, Sequence[str]]) -> list[dict[str, str]]:
+    """The least value of every axis, and the greatest: where bad input would show."""
+
+    def number(text: str) -> Any:
+        return inputs.rational(text, "a value")
+
+    return [{name: end(axis, key=number) for name, axis in axes.items()} for end in (min, max)]

@@ -9,7 +9,7 @@ from exactcr.arithmetic import inputs
 from exactcr.arithmetic.convert import to_fraction
 from exactcr.arithmetic.errors import InputError
 from exactcr.arithmetic.real import Real
-from exactcr.arithmetic.results import Result
+from exactcr.arithmetic.results import CoverageOnRequest, Result
 from exactcr.counts.frequencies import Frequencies
 from exactcr.counts.models import Model
 from exactcr.counts.moments import routes
@@ -49,12 +49,9 @@ class Assessment(Result):
     def _inputs(self) -> dict[str, str | None]:
         return {name.removesuffix("_formula"): text for name, text in super()._inputs().items()}
 
-    def _reported(self) -> dict[str, Real]:
-        return super()._quantities()
-
     def _quantities(self) -> dict[str, Real]:
         found = {}
-        for name, value in self._reported().items():
+        for name, value in super()._quantities().items():
             found[name] = value
             if (
                 value.is_finite
@@ -65,14 +62,13 @@ class Assessment(Result):
 
     def _note(self, quantity: str) -> str | None:
         if quantity.removesuffix("-mc-error").replace("-", "_") not in self._mc_errors:
-            return (
-                self._remark if quantity == "mean" and self._reported()["mean"].is_finite else None
-            )
+            has_mean = quantity == "mean" and super()._quantities()["mean"].is_finite
+            return self._remark if has_mean else None
         return f"{SIMULATED}; {FAILURE_RATE}" if quantity == "p-excluded" else SIMULATED
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class _Population(Result):
+class _Population(CoverageOnRequest):
     size: int
     model: str
 
@@ -97,17 +93,6 @@ class Performance(Assessment, _Population):
     wald_coverage: Real
     log_coverage: Real
     _reports_coverage: bool
-
-    def _inputs(self) -> dict[str, str | None]:
-        given = super()._inputs().items()
-        return {name: text for name, text in given if self._reports_coverage or name != "level"}
-
-    def _reported(self) -> dict[str, Real]:
-        return {
-            name: value
-            for name, value in super()._reported().items()
-            if self._reports_coverage or not name.endswith("coverage")
-        }
 
 
 def performance(

@@ -11,7 +11,7 @@ from exactcr.arithmetic import inputs
 from exactcr.arithmetic.convert import to_fraction
 from exactcr.arithmetic.errors import InputError
 from exactcr.arithmetic.real import Real
-from exactcr.arithmetic.results import Result
+from exactcr.arithmetic.results import CoverageOnRequest
 from exactcr.plant.distributions import population
 from exactcr.plant.estimators import ESTIMATORS, NAMES, NO_VARIANCE, PETERSEN, petersen_obstacle
 from exactcr.plant.moments import closed_forms, statistics
@@ -23,7 +23,7 @@ CONDITIONS = ("recapture", "none")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Performance(Result):
+class Performance(CoverageOnRequest):
     """`rms_se` is the root of the mean variance estimate, and `p_excluded` the probability of what
     was conditioned away. Nothing is summed until digits are asked for."""
 
@@ -51,18 +51,6 @@ class Performance(Result):
     likelihood_coverage: Real
     exact_coverage: Real
     _reports_coverage: bool
-
-    def _inputs(self) -> dict[str, str | None]:
-        return {
-            k: v for k, v in super()._inputs().items() if self._reports_coverage or k != "level"
-        }
-
-    def _quantities(self) -> dict[str, Real]:
-        return {
-            name: value
-            for name, value in super()._quantities().items()
-            if self._reports_coverage or not name.endswith("coverage")
-        }
 
 
 def performance(

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from exactcr import counts
 from exactcr.cli import values
-from exactcr.cli.counts.options import option
 from exactcr.cli.reporting import Report, Style, reporting
+from exactcr.cli.values import option
 from exactcr.grids.points import combinations
 from exactcr.io.tables import Layout
 

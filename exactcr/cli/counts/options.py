@@ -3,19 +3,14 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-import typer
-
 from exactcr.arithmetic.errors import InputError
 from exactcr.cli import values
+from exactcr.cli.values import option
 from exactcr.counts.estimation import chosen_names
 from exactcr.counts.frequencies import Frequencies
 from exactcr.counts.options import VARIANCES, Options
 from exactcr.counts.ratio import WEIGHTS
 from exactcr.counts.registry import ESTIMATORS
-
-
-def option(metavar: str, help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help)
 
 
 def assessment_options(

@@ -6,18 +6,18 @@ from typing import Annotated, Any
 import typer
 
 from exactcr import counts
-from exactcr.arithmetic import inputs
 from exactcr.arithmetic.errors import InputError
 from exactcr.arithmetic.results import Record
 from exactcr.cli import values
-from exactcr.cli.counts.options import assessment_options, estimator_names, option
+from exactcr.cli.counts.options import assessment_options, estimator_names
 from exactcr.cli.grids import Runner, grid_options
 from exactcr.cli.reporting import Report, Style, reporting
+from exactcr.cli.values import option
 from exactcr.counts.assessment import population, replication
 from exactcr.counts.models import Model
 from exactcr.counts.moments.summary import NO_VARIANCE
 from exactcr.grids.points import combinations
-from exactcr.io.tables import Layout, arrange
+from exactcr.io.tables import Layout
 from exactcr.symbolic.parser import parse
 
 _NUMERIC = ("occasions", "order", "truncate", "p0")
@@ -74,10 +74,7 @@ def performance(
     others = {"formulas": list(dict.fromkeys(formula or ())), "coverage": coverage}
     points = [point | fixed | others for point in combinations(axes)]
     _refuse_bad_input(points[0], axes)
-    report = runner.report(style, _records, points, Layout(down=("size",)))
-    shown = [row for row in report.rows if row["note"] != NO_VARIANCE]
-    report.tables = arrange(shown, report.layout, style.exact)
-    return report
+    return runner.report(style, _records, points, Layout(down=("size",)), blank=NO_VARIANCE)
 
 
 def _refuse_bad_input(first: dict[str, Any], axes: dict[str, list[str]]) -> None:
@@ -86,10 +83,5 @@ def _refuse_bad_input(first: dict[str, Any], axes: dict[str, list[str]]) -> None
     for text in axes["size"]:
         population(text)
     numeric = {name: axis for name, axis in axes.items() if name != "model"}
-    for end in (min, max):
-        ends = {name: end(axis, key=_number) for name, axis in numeric.items()}
+    for ends in values.corners(numeric):
         _records(first | ends | {"size": "0"} | ({"simulate": "2"} if "simulate" in first else {}))
-
-
-def _number(text: str) -> Any:
-    return inputs.rational(text, "a value")
