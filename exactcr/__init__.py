@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from exactcr.arithmetic import Real
 from exactcr.arithmetic.errors import InputError, LimitError
 from exactcr.arithmetic.lazy import lazy_names
-from exactcr.arithmetic.limits import limits
 
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from exactcr import counts, plant, symbolic
+    from exactcr.arithmetic.limits import limits
+    from exactcr.arithmetic.real import Real
     from exactcr.grids import grid
     from exactcr.io.reading import read_counts
     from exactcr.reference import datasets
@@ -21,6 +21,8 @@ else:  # loaded on first use, so that a command pays only for what it needs
     __getattr__, __dir__ = lazy_names(
         __name__,
         {
+            "arithmetic.limits": ["limits"],
+            "arithmetic.real": ["Real"],
             "counts": ["counts"],
             "grids": ["grid"],
             "io.reading": ["read_counts"],

@@ -1,5 +1,6 @@
 """Apply a function to many tasks, and hand over each result as soon as it is ready."""
 
+import os
 import signal
 import threading
 import time
@@ -20,8 +21,6 @@ R = TypeVar("R")
 _PATIENCE_SECONDS = 0.4
 # Quick tasks go to a worker in batches of about this length.
 _BATCH_SECONDS = 0.1
-# A worker whose parent was killed ends after this long without work.
-_IDLE_SECONDS = 10
 
 
 def run(
@@ -57,6 +56,18 @@ def run(
 def _run_batch(function: Callable[[T], R], changed: dict[str, int], batch: list[T]) -> list[R]:
     with limits(**changed):
         return [function(task) for task in batch]
+
+
+def _end_with_parent(parent: int) -> None:
+    """A worker must not outlive a command that was killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":  # elsewhere the parent's id outlasts it
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_executor(
@@ -143,7 +154,9 @@ class _LocalRun(Generic[T, R]):
             signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         single_threaded = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
         pools = [
-            loky.ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, env=single_threaded)
+            loky.ProcessPoolExecutor(
+                1, initializer=_end_with_parent, initargs=(os.getpid(),), env=single_threaded
+            )
             for _ in range(count)
         ]
         # Two feeders a worker, so that its next batch is waiting when it finishes one.

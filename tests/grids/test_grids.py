@@ -152,3 +152,21 @@ def test_a_foreign_file_in_the_journals_place_is_left_alone(cli, tmp_path):
     assert "move it away" in cli(GRID, "--output", tmp_path / "out.csv").err
     assert foreign.read_text() == "my notes"
     assert "--resume needs" in cli(GRID, "--resume").err
+
+
+def test_a_worker_ends_when_its_command_is_killed():
+    script = """
+import os, time
+from exactcr.grids.running import run
+home = os.getpid()
+def task(_):
+    if os.getpid() != home:
+        print("working", flush=True)
+    time.sleep(600)
+run(task, range(9), jobs=2)
+"""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as process:
+        assert process.stdout.readline() == b"working\n"
+        process.kill()
+        process.communicate(timeout=60)  # returns once the worker has let go of the pipe

@@ -114,6 +114,9 @@ def find_delimiter(data: bytes) -> str:
     ):
         return ";"  # one column, whose commas are inside its numbers
 
+    if lines and re.match(r'"[\w.]+" "[\w.]+"(\s|$)', lines[0]):
+        return SPACE  # R's write.table, whose quoted cells may hold commas
+
     def rows(delimiter: str) -> list[list[str]]:
         return [row for line in lines for row in _split([line], delimiter, strict=False)]
 

@@ -49,8 +49,6 @@ def read_sheet(file: File, decimal: str | None = None, **options: Any) -> Sheet:
         text = re.sub(r"(?<!\\)\\x[89a-f][\da-f]", "\ufffd", text)  # how to_utf8 shows a stray byte
         rows, notes, marks = list(_json_rows(text, name)), [], {"."}
     else:
-        if re.match(rb'"[\w.]+" "[\w.]+"\s', start):  # R's write.table, whose cells may hold commas
-            options["delimiter"] = options.get("delimiter") or "space"
         table = read_table(io.BytesIO(data), name=name, **options)
         name, notes, marks = table.name, [*table.notes], set()
         rows = list(_table_rows(table))

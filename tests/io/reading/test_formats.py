@@ -192,3 +192,9 @@ def test_a_missing_file_and_a_folder(tmp_path):
     for path in (tmp_path / "absent.csv", tmp_path):
         with pytest.raises(InputError, match="cannot read"):
             read_counts(path)
+
+
+def test_write_table_of_r_with_commas_in_its_names():
+    text = '"site" "abundance"\n"1" "A, north" 1\n"2" "A, north" 2\n"3" "B, south" 2\n'
+    samples = read_counts(io.StringIO(text)).samples
+    assert [(name, str(f)) for name, f in samples] == [("A, north", "1,1"), ("B, south", "0,1")]
