@@ -179,7 +179,11 @@ def _close(value, expected, places):
     if abs(expected) < 1e-25:
         return abs(float(value)) < 1e-24
     unit = 10 ** (mp.floor(mp.log10(abs(expected))) - places + 1)
-    return abs(mp.mpf(value.decimal(places)) - expected) <= unit * (0.5 + mp.mpf("1e-10"))
+    text = value.decimal(places)
+    if text.startswith("["):  # Zelterman's n + e^(-10^6) can lie that close to a tie
+        low, high = map(mp.mpf, text.strip("[]").split(", "))
+        return low <= expected <= high and abs(mp.frac(expected / unit) - 0.5) < 1e-40
+    return abs(mp.mpf(text) - expected) <= unit * (0.5 + mp.mpf("1e-10"))
 
 
 def count_estimate(random):
