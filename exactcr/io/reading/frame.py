@@ -62,10 +62,16 @@ def listed(columns: Sequence[Column]) -> str:
     return ", ".join(names if len(names) <= 8 else [*names[:6], "...", names[-1]])
 
 
+def are_plain_labels(lines: str) -> bool:
+    """Whether none of these first cells, one a line, could start a blank row, comment or total."""
+    return not _UNUSUAL.search("\n" + lines)
+
+
 class Frame:
     """The data begin on line `start`, with `width` cells a row.
 
     `columns` leaves out blank and ignored columns, and `row_names` (R's, or pandas' index).
+    `label_indices` are the columns in which a total or a comment would announce itself.
     """
 
     def __init__(
@@ -93,20 +99,20 @@ class Frame:
         self.has_header = opening.is_header(title) if header is None else header
         self.start = head[title][0] + self.has_header
         names = self._names([row for _, row in head[title:]])
-        self.width, self._blank = len(names), list[int]()
-        self._labels = [0]
+        self.width, self.blank_indices = len(names), list[int]()
+        self.label_indices = [0]
         body = self._checked(head[title + self.has_header :], [])[1]
         if not body:
             raise self.error(None, "there is a header but no data")
         cells = enumerate(zip(names, zip(*body, strict=True), strict=True))
         self._all = [Column(j, name, column) for j, (name, column) in cells]
-        self._blank = [c.index for c in self._all if not c.name and not any(c.head)]
+        self.blank_indices = [c.index for c in self._all if not c.name and not any(c.head)]
         self.columns = [c for c in self._all if c.name or any(c.head)]
         self.row_names: Column | None = None
         unnamed = re.fullmatch(r"|unnamed: 0|\.\.\.1|row\.?names", self.columns[0].name.lower())
         if self.has_header and unnamed and len(self.columns) > 1:
             self.row_names = self.columns.pop(0)
-        self._labels = [c.index for c in (self.row_names, self.columns[0]) if c]
+        self.label_indices = [c.index for c in (self.row_names, self.columns[0]) if c]
         if isinstance(ignore, str) and not any(c.name == ignore for c in self._all):
             ignore = ignore.split(",")
         for name in [ignore] if isinstance(ignore, str | int) else ignore:
@@ -181,10 +187,10 @@ class Frame:
         """Whether these rows surely hold no blank row, comment, total or stray cell."""
         if set(map(len, rows)) != {self.width}:
             return False
-        if any(any(map(itemgetter(j), rows)) for j in self._blank):
+        if any(any(map(itemgetter(j), rows)) for j in self.blank_indices):
             return False
-        labels = (map(itemgetter(j), rows) for j in self._labels)
-        return not _UNUSUAL.search("\n" + "\n".join(chain(*labels)) + "\n")
+        labels = (map(itemgetter(j), rows) for j in self.label_indices)
+        return are_plain_labels("\n".join(chain(*labels)) + "\n")
 
     def _checked(
         self, rows: Iterable[tuple[int, list[str]]], footer: list[tuple[int, str]]
@@ -195,7 +201,7 @@ class Frame:
             filled = list(filter(None, row))
             if line < self.start or not filled:
                 continue
-            lone = len(filled) == 1 < self.width - len(self._blank)
+            lone = len(filled) == 1 < self.width - len(self.blank_indices)
             if _COMMENT.match(filled[0]) or (lone and re.match(r"#\D", filled[0])):
                 self.note("lines that start with # were taken as comments")
             elif self._is_footer(row, filled, lone):
@@ -213,17 +219,17 @@ class Frame:
         return lines, kept
 
     def _is_footer(self, row: list[str], filled: list[str], lone: bool) -> bool:
-        labels = filled[:1] + [row[j] for j in self._labels if j < len(row)]
+        labels = filled[:1] + [row[j] for j in self.label_indices if j < len(row)]
         if any(role_of(label) & Role.TOTAL for label in labels if label[:1] in "TtSsGg"):
             return True
         return lone and (": " in filled[0] or (len(row) == 1 and filled[0].count(" ") > 1))
 
     def _fitted(self, line: int, row: list[str]) -> list[str]:
         padded = row + [""] * (self.width - len(row))
-        for cell in filter(None, chain(row[self.width :], (padded[j] for j in self._blank))):
+        for cell in filter(None, chain(row[self.width :], (padded[j] for j in self.blank_indices))):
             raise self.error(
                 line,
-                f"{quoted(cell)} is outside the table's {self.width - len(self._blank)} "
+                f"{quoted(cell)} is outside the table's {self.width - len(self.blank_indices)} "
                 "column(s); put quotes round a cell that holds the delimiter, or give "
                 "--delimiter, or --skip to pass over a title",
             )

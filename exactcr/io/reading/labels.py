@@ -59,7 +59,7 @@ def respellings(
 
 def missing_ids(ids: Collection[str], spelling: str | None) -> list[str]:
     """The ids that stand for no id. With exact spelling only a blank does: NA may be initials."""
-    return sorted(word for word in ([""] if spelling == "exact" else _MISSING) if word in ids)
+    return sorted(({""} if spelling == "exact" else _MISSING).intersection(ids))
 
 
 def check_ids(

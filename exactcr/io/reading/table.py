@@ -18,6 +18,8 @@ File: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _COMPRESSED = (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+# The general reader does about a megabyte in the time that NumPy takes to be imported.
+FAST_FROM_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,11 @@ class Table:
     def quotes_first(self) -> bool:
         """Whether the first cell is quoted, as R writes it."""
         return self.text.startswith(b'"')
+
+    @property
+    def is_large(self) -> bool:
+        """Whether a fast path is worth trying."""
+        return len(self.text) >= FAST_FROM_BYTES
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row that is not blank: its line number, and its cells without padding."""
@@ -89,9 +96,8 @@ def read_table(
     if declared := re.match(rb'"?sep=([ -~\t])"?[,;\t]*\n', data, re.IGNORECASE):  # Excel's hint
         delimiter, data, skip = delimiter or declared[1].decode(), data[declared.end() :], skip + 1
     delimiter = text.find_delimiter(data) if delimiter is None else text.named_delimiter(delimiter)
-    note = (
-        f"the text is not valid UTF-8 and was read as {guess}; if names are wrong, give --encoding"
-    )
+    fate = r"has its stray bytes written as \xNN" if guess == "utf-8" else f"was read as {guess}"
+    note = f"the text is not valid UTF-8 and {fate}; if names are wrong, give --encoding"
     return Table(
         name,
         partial(text.batches, data, delimiter, name, skip + 1),

@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactcr import InputError
-from exactcr.io.reading import block, read_counts
-from exactcr.io.reading.layouts import species_table
+from exactcr.io.reading import read_counts
 from exactcr.io.reading.plants import read_plant_log
 
 
@@ -250,39 +249,12 @@ def test_plant_log_refusals(text, options, message):
         read_plant_log(file(text), **options)
 
 
-def outcome(text, **options):
-    try:
-        return read_counts(file(text), **options)
-    except InputError as error:
-        return str(error)
-
-
-@pytest.mark.parametrize("layout", ["samples-in-rows", "samples-in-columns"])
-@pytest.mark.parametrize(
-    ("last", "plain"),
-    [
-        ('"z",0,007,x', True),
-        ("z,0,0,/", True),
-        (f"z,1,{2**32},x", False),
-        ('"y,z",1,2,x', False),
-        *((row, False) for row in ("z,1,,x", "z,1,2", "z,1,2,3,x", "z,1,-2,x", "z,1,2.5,x")),
-        *((row, False) for row in ("Total,1,2,x", "# z,1,2,x", ",1,2,x", ",,,", 'z,1,2,"x')),
-    ],
-)
-def test_the_fast_path_agrees_with_the_general_reader(monkeypatch, layout, last, plain):
-    text = "Title/,A,B,notes/" + "".join(f"r{i},{i % 5},{i},x/" for i in range(30)) + last
-    general, blocks, read_block = outcome(text, layout=layout), [], block.integer_block
-
-    def spy(*arguments):
-        blocks.append(read_block(*arguments))
-        return blocks[-1]
-
-    monkeypatch.setattr(species_table, "FAST_FROM_BYTES", 0)
-    monkeypatch.setattr(block, "integer_block", spy)
-    assert outcome(text, layout=layout) == general
-    assert any(blocks) == plain
-
-
 def test_a_total_far_down_among_row_names_is_left_out():
     rows = "".join(f"r{i},1/" for i in range(2000))
     assert read(f",abundance/{rows}Total,2000") == "2000"
+
+
+def test_a_stray_byte_is_kept_and_reported():
+    data = read_counts(io.BytesIO("id\nZoë\nZoë\nNoël\nNoël\nZoë".encode() + b"\xff\n"))
+    assert str(data.frequencies) == "1,2"
+    assert "stray bytes" in data.notes[0]

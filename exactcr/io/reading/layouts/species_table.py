@@ -17,9 +17,6 @@ from exactcr.io.reading.names import Role
 # The names of the rows, and the frequencies of the samples.
 _Tallied: TypeAlias = tuple[list[str], list[Frequencies]]
 
-# The general reader does about a megabyte in the time that NumPy takes to be imported.
-FAST_FROM_BYTES = 1_000_000
-
 _LABEL = Role.SAMPLE | Role.TAXON | Role.ID
 _NOT_COUNTS = _LABEL | Role.COVARIATE | Role.TOTAL
 _SPECIES = re.compile(r"(spp?|species|z?otu|asv|taxon)[\W_]*(\d+|[\W_][a-z])", re.IGNORECASE)
@@ -88,7 +85,7 @@ def _cells(columns: Sequence[Column]) -> "itemgetter[slice] | itemgetter[tuple[i
 def _fast(
     frame: Frame, label: Column | None, columns: Sequence[Column], transposed: bool
 ) -> _Tallied | None:
-    if len(frame.table.text) < FAST_FROM_BYTES:
+    if not frame.table.is_large:
         return None
     from exactcr.io.reading.block import integer_block, tallied
 

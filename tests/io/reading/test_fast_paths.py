@@ -1,0 +1,99 @@
+"""The expected outcome of a fast path is that of the general reader. In a file, / ends a line."""
+
+import io
+from unittest.mock import patch
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from exactcr import InputError
+from exactcr.io.reading import block, id_block, read_counts, table
+
+
+def outcome(text, **options):
+    try:
+        return read_counts(io.StringIO(text.replace("/", "\n") + "\n"), **options)
+    except InputError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize("layout", ["samples-in-rows", "samples-in-columns"])
+@pytest.mark.parametrize(
+    ("last", "plain"),
+    [
+        ('"z",0,007,x', True),
+        ("z,0,0,/", True),
+        (f"z,1,{2**32},x", False),
+        ('"y,z",1,2,x', False),
+        *((row, False) for row in ("z,1,,x", "z,1,2", "z,1,2,3,x", "z,1,-2,x", "z,1,2.5,x")),
+        *((row, False) for row in ("Total,1,2,x", "# z,1,2,x", ",1,2,x", ",,,", 'z,1,2,"x')),
+    ],
+)
+def test_a_species_table(monkeypatch, layout, last, plain):
+    text = "Title/,A,B,notes/" + "".join(f"r{i},{i % 5},{i},x/" for i in range(30)) + last
+    general, blocks, read_block = outcome(text, layout=layout), [], block.integer_block
+
+    def spy(*arguments):
+        blocks.append(read_block(*arguments))
+        return blocks[-1]
+
+    monkeypatch.setattr(table, "FAST_FROM_BYTES", 0)
+    monkeypatch.setattr(block, "integer_block", spy)
+    assert outcome(text, layout=layout) == general
+    assert any(blocks) == plain
+
+
+def log_both_ways(text, chunk_bytes, **options):
+    """The outcome of each reader, and whether the fast one did the counting."""
+    general, tallies, tally = outcome(text, layout="log", **options), [], id_block.tallied_ids
+
+    def spy(*arguments):
+        tallies.append(tally(*arguments))
+        return tallies[-1]
+
+    with (
+        patch.object(table, "FAST_FROM_BYTES", 0),
+        patch.multiple(id_block, tallied_ids=spy, _CHUNK_BYTES=chunk_bytes),
+    ):
+        return general, outcome(text, layout="log", **options), any(tallies)
+
+
+@pytest.mark.parametrize("chunk_bytes", [40, 10_000])
+@pytest.mark.parametrize("missing", ["stop", "skip"])
+@pytest.mark.parametrize(
+    ("last", "plain"),
+    [
+        *((row, True) for row in ('"d","A1","x",', "d, A1 ,x,//", "d,a1,x,", "d,,x,", "d,NA,x,")),
+        *((row, True) for row in ("d,id,x,", "d,Zoë,x,/d,Zoe\u0308,x,", "d,A1 of many bytes,x,")),
+        *((row, False) for row in ("d,A1", "d,A1,x,,", "d,A1,x,y", "d,A1,/x,,d,A2,", ",,,")),
+        *((row, False) for row in ('d,"A,1",x', 'd,"A""1",x,', 'd,",x",', 'd, "A1",x,', 'd,A",x,')),
+        *((row, False) for row in ("Total,30,,", "# d,A1,x,", "Source: us,,,", ",A1,x,")),
+        pytest.param(f"d,A1,{'x' * 140_000},", False, id="overlong cell"),
+    ],
+)
+def test_a_log(last, plain, missing, chunk_bytes):
+    # The last rows lie past those from which the layout is recognised.
+    text = "Title/date,id,site,/" + "".join(f"d{i},A{i * i % 700},x,/" for i in range(1100)) + last
+    general, fast, taken = log_both_ways(text, chunk_bytes, missing=missing)
+    assert fast == general
+    assert taken == plain
+
+
+def test_one_long_id_does_not_pad_all_the_others():
+    general, fast, taken = log_both_ways("id/" + "a/b/" * 600 + "c" * 500, 40)
+    assert (fast, taken) == (general, False)
+
+
+CELLS = st.sampled_from(["a", "b", "é", "longer than a word", '"a"', " a", "", '"', "#", "a,b"])
+
+
+@given(
+    st.lists(st.tuples(st.sampled_from(["d", '"d"', "d e"]), CELLS), max_size=6),
+    st.sampled_from(",;\t|"),
+    st.integers(1, 60),
+)
+def test_any_log(rows, delimiter, chunk_bytes):
+    text = "/".join(map(delimiter.join, [("date", "id"), ("d", "a"), *rows]))
+    general, fast, _ = log_both_ways(text, chunk_bytes, delimiter=delimiter, missing="skip")
+    assert fast == general
