@@ -69,7 +69,9 @@ def commands(command, words=()):
 )
 def test_each_help_has_an_example_that_works(name, command, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert "Example" in cli(name, "--help").out
+    text = cli(name, "--help").out
+    assert "Example" in text
+    assert "..." not in text.partition("Commands:")[2]
     example = re.search(r"Examples?:\s+exactcr (.*)", command.help)[1]
     status, _, message = cli(example)
     assert status == 0 or "cannot read" in message or "no file" in message

@@ -53,7 +53,18 @@ def _application(command: str) -> typer.Typer:
     modules = [_MODULES[command]] if command in _MODULES else dict.fromkeys(_MODULES.values())
     for module in modules:
         import_module(f"exactcr.cli.{module}").register(app)
+    _summarise_in_full(app)
     return app
+
+
+def _summarise_in_full(app: typer.Typer) -> None:
+    """Left alone, a list of commands cuts each summary off at the end of its line."""
+    for command in app.registered_commands:
+        command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
+    for group in app.registered_groups:
+        if inner := group.typer_instance:
+            group.short_help = str(inner.info.help).partition("\n")[0]
+            _summarise_in_full(inner)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
