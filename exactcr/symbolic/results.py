@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from exactcr.arithmetic import inputs
 from exactcr.arithmetic.limits import limits
+from exactcr.symbolic.formula import Formula
 from exactcr.symbolic.letters import latex_prose
 from exactcr.symbolic.parser import parse, symbol_kind
 
@@ -115,7 +116,8 @@ class Outcome:
 
 @dataclass(frozen=True, repr=False)
 class Expression:
-    """A derived formula. `text` can be given back to `derive` and the `verify` functions."""
+    """A derived formula. `text` can be given back to `derive` and the `verify` functions, and
+    the formula itself to `counts.performance` as an estimator."""
 
     text: str
     latex: str
@@ -126,17 +128,20 @@ class Expression:
     def _repr_latex_(self) -> str:
         return f"${self.latex}$"
 
+    @property
+    def _formula(self) -> Formula:
+        with limits(formula_length=len(self.text)):
+            return parse(self.text)
+
     def evaluate(self, **values: Any) -> Any:
         """A `Real` for exact numbers; arrays, balls and sympy expressions are taken too."""
-        with limits(formula_length=len(self.text)):
-            return parse(self.text).evaluate(values)
+        return self._formula.evaluate(values)
 
     def to_sympy(self) -> Any:
         """In positive symbols, of which n, f1, f2, ... are integers."""
         import sympy
 
-        with limits(formula_length=len(self.text)):
-            formula = parse(self.text)
+        formula = self._formula
         symbols = {name: sympy.Symbol(name, **symbol_kind(name)) for name in formula.symbols}
         return formula.evaluate({"": sympy.S.One, **symbols})
 

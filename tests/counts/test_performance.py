@@ -386,3 +386,10 @@ def _falls_back_on_a_type_error(n, f1):
 def test_a_function_that_tells_symbols_from_numbers_is_not_traced(function, meaning):
     result = performance(6, MIXTURE, estimator=function)
     assert agrees(result, oracle.triple_sum(6, MODELS[MIXTURE], meaning))
+
+
+def test_a_derived_formula_is_an_estimator():
+    derived = cr.symbolic.derive("n + f1/2").estimator
+    # By hand: E n = 3N/4 and E f1 = N/2, and an empty sample, whose estimate is 0, is left out.
+    assert performance(3, "binomial(2, 1/2)", estimator=derived).mean.exact() == Fraction(64, 21)
+    assert performance(10**6, "binomial(2, 1/2)", estimator=derived).mean.decimal(7) == "1000000"

@@ -29,6 +29,7 @@ class Custom:
 
     @classmethod
     def of(cls, estimator: Any, growth: Any = None) -> Self:
+        estimator = getattr(estimator, "_formula", estimator)  # of what `derive` returns
         symbols = estimator.symbols if _is_formula(estimator) else _parameters(estimator)
         for name in symbols:
             if name not in _SYMBOLS:
