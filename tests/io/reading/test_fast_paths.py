@@ -45,7 +45,7 @@ def test_a_species_table(monkeypatch, layout, last, plain):
 
 
 def log_both_ways(text, chunk_bytes, **options):
-    """The outcome of each reader, and whether the fast one did the counting."""
+    """The outcome of each reader, and whether the fast one could split the file."""
     general, tallies, tally = outcome(text, layout="log", **options), [], id_block.tallied_ids
 
     def spy(*arguments):
@@ -78,6 +78,13 @@ def test_a_log(last, plain, missing, chunk_bytes):
     general, fast, taken = log_both_ways(text, chunk_bytes, missing=missing)
     assert fast == general
     assert taken == plain
+
+
+@pytest.mark.parametrize("spelling", [None, "loose", "exact"])
+@pytest.mark.parametrize("text", ["id/a1/a1/b/b/A1", "id/nA/nA/b/b/NA"])
+def test_rival_spellings_are_met_in_the_order_of_the_file(text, spelling):
+    general, fast, _ = log_both_ways(text, 40, missing="skip", spelling=spelling)
+    assert fast == general
 
 
 def test_one_long_id_does_not_pad_all_the_others():

@@ -1,16 +1,20 @@
 """A log with one sighting a row."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
 
+from exactcr.arithmetic.errors import InputError
 from exactcr.io.reading.frame import Column, Frame, listed
 from exactcr.io.reading.labels import check_ids, respellings, sample_names
-from exactcr.io.reading.layouts.request import Reading, Request, from_tally, grouped_by, unused
+from exactcr.io.reading.layouts.request import (
+    Reading,
+    Request,
+    Samples,
+    from_tally,
+    grouped_by,
+    unused,
+)
 from exactcr.io.reading.names import Role
-
-# The distinct cells, and how many rows hold each.
-_Tally: TypeAlias = tuple[Collection[str], Iterable[int]]
 
 
 def id_column(frame: Frame, columns: Sequence[Column]) -> Column:
@@ -41,43 +45,46 @@ def repeats(frame: Frame, column: Column) -> bool:
 
 
 def read(request: Request) -> Reading:
-    frame, group = request.frame, request.group
-    column = request.column or request.unit or id_column(frame, request.columns)
-    samples = [
-        (name, from_tally(_times_seen(request, column, *tally)))
-        for name, tally in _tallies(request, column).items()
-    ]
+    column = request.column or request.unit or id_column(request.frame, request.columns)
+    samples = _fast(request, column) or _tallied(request, column)
     rest = [c for c in request.columns if c is not column]
-    return samples, f"log of sightings, with ids in {column}{grouped_by(group)}{unused(rest)}"
+    remarks = grouped_by(request.group) + unused(rest)
+    return samples, f"log of sightings, with ids in {column}{remarks}"
 
 
-def _tallies(request: Request, column: Column) -> dict[str | None, _Tally]:
+def _fast(request: Request, column: Column) -> Samples | None:
+    frame = request.frame
+    if request.group or not frame.table.is_large:
+        return None
+    from exactcr.io.reading.id_block import tallied_ids
+
+    if (found := tallied_ids(frame, column)) is None:
+        return None
+    ids, sightings = found
+    try:  # rival spellings are settled by order of appearance, which sorting has lost
+        if respellings(frame, column, ids, request.spelling):
+            return None
+    except InputError:
+        return None
+    for identity in check_ids(frame, column, ids, request.spelling):
+        sightings[ids.index(identity)] = 0
+    return [(None, from_tally(Counter(sightings)))]
+
+
+def _tallied(request: Request, column: Column) -> Samples:
     frame, group = request.frame, request.group
     sightings: dict[str | None, Counter[str]] = defaultdict(Counter)
     if group is None:
-        if frame.table.is_large:
-            from exactcr.io.reading.id_block import tallied_ids
-
-            if found := tallied_ids(frame, column):
-                return {None: found}
         sightings[None] = frame.tally(column)
     else:
         pairs = frame.tally_together(group, column)
         names = sample_names(frame, group, dict.fromkeys(g for g, _ in pairs), request.spelling)
         for (label, cell), rows in pairs.items():
             sightings[names[label]][cell] += rows
-    return {name: (tally.keys(), tally.values()) for name, tally in sightings.items()}
-
-
-def _times_seen(
-    request: Request, column: Column, cells: Collection[str], rows: Iterable[int]
-) -> Counter[int]:
-    """How many units were seen each number of times."""
-    if changes := respellings(request.frame, column, cells, request.spelling):
-        merged = Counter[str]()
-        for cell, times in zip(cells, rows, strict=True):
-            merged[changes.get(cell, cell)] += times
-        cells, rows = merged.keys(), merged.values()
-    if missing := check_ids(request.frame, column, cells, request.spelling):
-        rows = (times for cell, times in zip(cells, rows, strict=True) if cell not in missing)
-    return Counter(rows)
+    for tally in sightings.values():
+        for cell, identity in respellings(frame, column, tally, request.spelling).items():
+            rows = tally.pop(cell)
+            tally[identity] += rows
+        for identity in check_ids(frame, column, tally, request.spelling):
+            del tally[identity]
+    return [(name, from_tally(Counter(tally.values()))) for name, tally in sightings.items()]
