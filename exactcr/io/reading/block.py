@@ -1,10 +1,8 @@
 """A fast path for large tables of plain integers. At anything unusual it gives way to the
 general reader, which alone decides what is an error."""
 
-import io
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +24,7 @@ def integer_block(
     labels: list[str] = []
 
     def numbers() -> Iterator[bytes]:
-        for line in islice(io.BytesIO(table.text), frame.start - table.first_line, None):
+        for line in frame.data_stream():
             if line == b"\n":
                 continue
             *left, rest = line.rstrip(b"\n").split(delimiter, first)

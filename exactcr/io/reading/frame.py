@@ -1,5 +1,6 @@
 """A table with its header found: named columns over rows of one width."""
 
+import io
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -171,6 +172,13 @@ class Frame:
 
     def having(self, role: Role) -> list[Column]:
         return [column for column in self.columns if column.role & role]
+
+    def data_stream(self) -> io.BytesIO:
+        """A text file's bytes from line `start` on, for the fast paths."""
+        stream = io.BytesIO(self.table.text)
+        for _ in range(self.start - self.table.first_line):
+            stream.readline()
+        return stream
 
     def batches(self) -> Iterator[Batch]:
         """The data rows, all of the full width. Cells may still have padding."""

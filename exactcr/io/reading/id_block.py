@@ -3,7 +3,6 @@ millions outgrows the processor's cache. At anything unusual it gives way to the
 which alone decides what is an error."""
 
 import csv
-import io
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -61,9 +60,7 @@ def _require(plain: bool | np.bool_) -> None:
 
 def _chunks(frame: Frame) -> Iterator[bytes]:
     """The data in runs of whole lines."""
-    stream = io.BytesIO(frame.table.text)
-    for _ in range(frame.start - frame.table.first_line):
-        stream.readline()
+    stream = frame.data_stream()
     while chunk := stream.read(_CHUNK_BYTES) + stream.readline():
         if lines := chunk.strip(b"\n"):
             yield lines + b"\n"

@@ -1,6 +1,5 @@
 """The expected outcome of a fast path is that of the general reader. In a file, / ends a line."""
 
-import io
 from unittest.mock import patch
 
 import pytest
@@ -9,13 +8,26 @@ from hypothesis import strategies as st
 
 from exactcr import InputError
 from exactcr.io.reading import block, id_block, read_counts, table
+from tests.io.reading.test_layouts import file
 
 
 def outcome(text, **options):
     try:
-        return read_counts(io.StringIO(text.replace("/", "\n") + "\n"), **options)
+        return read_counts(file(text), **options)
     except InputError as error:
         return str(error)
+
+
+def both_ways(text, module, name, **options):
+    """The outcome of each reader, and whether the fast one, `module.name`, could split the file."""
+    general, results, fast_path = outcome(text, **options), [], getattr(module, name)
+
+    def spy(*arguments):
+        results.append(fast_path(*arguments))
+        return results[-1]
+
+    with patch.object(table, "FAST_FROM_BYTES", 0), patch.object(module, name, spy):
+        return general, outcome(text, **options), any(results)
 
 
 @pytest.mark.parametrize("layout", ["samples-in-rows", "samples-in-columns"])
@@ -30,33 +42,16 @@ def outcome(text, **options):
         *((row, False) for row in ("Total,1,2,x", "# z,1,2,x", ",1,2,x", ",,,", 'z,1,2,"x')),
     ],
 )
-def test_a_species_table(monkeypatch, layout, last, plain):
+def test_a_species_table(layout, last, plain):
     text = "Title/,A,B,notes/" + "".join(f"r{i},{i % 5},{i},x/" for i in range(30)) + last
-    general, blocks, read_block = outcome(text, layout=layout), [], block.integer_block
-
-    def spy(*arguments):
-        blocks.append(read_block(*arguments))
-        return blocks[-1]
-
-    monkeypatch.setattr(table, "FAST_FROM_BYTES", 0)
-    monkeypatch.setattr(block, "integer_block", spy)
-    assert outcome(text, layout=layout) == general
-    assert any(blocks) == plain
+    general, fast, taken = both_ways(text, block, "integer_block", layout=layout)
+    assert fast == general
+    assert taken == plain
 
 
 def log_both_ways(text, chunk_bytes, **options):
-    """The outcome of each reader, and whether the fast one could split the file."""
-    general, tallies, tally = outcome(text, layout="log", **options), [], id_block.tallied_ids
-
-    def spy(*arguments):
-        tallies.append(tally(*arguments))
-        return tallies[-1]
-
-    with (
-        patch.object(table, "FAST_FROM_BYTES", 0),
-        patch.multiple(id_block, tallied_ids=spy, _CHUNK_BYTES=chunk_bytes),
-    ):
-        return general, outcome(text, layout="log", **options), any(tallies)
+    with patch.object(id_block, "_CHUNK_BYTES", chunk_bytes):
+        return both_ways(text, id_block, "tallied_ids", layout="log", **options)
 
 
 @pytest.mark.parametrize("chunk_bytes", [40, 10_000])
